@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
@@ -47,15 +46,23 @@ class ExactpopWarning(UserWarning):
     """The result stands, but rests on something that the user should know."""
 
 
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any InputError raised inside, so that places nest outward."""
-    try:
-        yield
-    except InputError as error:
-        if place:
-            error.args = (f"{place}: {error}",)
-        raise
+class located:
+    """Put `place` in front of any InputError raised inside, so that places nest outward.
+
+    It is entered for every record of a database, and a class is quicker at that than a generator.
+    """
+
+    __slots__ = ("_place",)
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if self._place and isinstance(error, InputError):
+            error.args = (f"{self._place}: {error}",)
 
 
 def attempt(

@@ -1,4 +1,4 @@
-"""The quantities of stable growth for many matrices at once, from floats with proved bounds.
+"""Growth and generation times for many matrices at once, from floats with proved bounds.
 
 Whatever the bounds leave open is computed exactly, for that matrix alone.
 """
@@ -7,31 +7,42 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
+from math import floor
 from typing import TYPE_CHECKING, Any
 
+from exactpop.analysis.life_history.reproduction import LOG_RATIO, PARENT_AGE
 from exactpop.analysis.quantities import find
 from exactpop.analysis.question import Question
 from exactpop.analysis.stable_growth.growth import Verdict
 from exactpop.calibration.forward import forward_matrix
 from exactpop.errors import InputError
 from exactpop.exact.rationals import ZERO, integer_ratio
-from exactpop.exact.real import CertifiedReal, Rational
+from exactpop.exact.real import CertifiedReal, Rational, certified
 from exactpop.exact.reals.prebounded import Prebounded
 from exactpop.model.by_stage import StageMatrix, StageVector
 from exactpop.model.checking.text_grid import cells_by_columns
+from exactpop.model.printed_matrix import PrintedMatrix
 from exactpop.model.projection_matrix import ProjectionMatrix
 from exactpop.model.study_step import StudyStep
 
 if TYPE_CHECKING:
-    from exactpop.numeric.bulk.many_matrices import ManyMatrices
+    from exactpop.numeric.bulk.many_matrices import Shares
 
 #: The quantities that have bounds in bulk.
 BOUNDED = (
     "growth_rate", "stable_structure", "reproductive_value", "sensitivity", "elasticity",
     "damping_ratio",
 )  # fmt: skip
+COHORT = "generation_time.cohort"
+_TIMES = (LOG_RATIO, PARENT_AGE, COHORT)
+_FACTS = ("irreducible", "period")
+#: The bulk gives these just as their own functions do.
+KNOWN = frozenset([*BOUNDED, *_FACTS, "verdict", LOG_RATIO, PARENT_AGE])
+#: These are often fractions, for which bounds serve only if nothing but decimals is shown.
+FOR_DECIMALS = frozenset(["indicator", "net_reproductive_rate", "generation_time", COHORT])
 #: With fewer matrices than this, sorting them into stacks takes longer than it saves.
 FEWEST = 50
 # The entries that are worked on together. Each takes about 300 bytes in all.
@@ -66,10 +77,12 @@ class ExactStep:
     def numbers(self, key: str) -> list[CertifiedReal]:
         """The numbers of one quantity, by rows."""
         if key not in self._numbers:
-            value: Any = find(key).compute(Question(self._matrix or self._entries_alone))
+            matrix = self._entries_alone if key in BOUNDED and not self._matrix else self.matrix()
+            value: Any = find(key).compute(Question(matrix))
             if isinstance(value, StageMatrix):
                 value = chain(*value)
-            self._numbers[key] = [value] if isinstance(value, CertifiedReal) else list(value)
+            is_one = isinstance(value, CertifiedReal | Fraction)
+            self._numbers[key] = [certified(value)] if is_one else list(value)
         return self._numbers[key]
 
 
@@ -82,34 +95,47 @@ class _Source:
 
 
 class BulkStep:
-    """One step among many. `number` is its place in `many`, if it has bounds there."""
+    """One step among many. `number` is its place in `batch`, if it has bounds there."""
 
-    def __init__(self, step: StudyStep, many: ManyMatrices | None = None, number: int = 0) -> None:
-        self.exact, self._many, self._number = ExactStep(step), many, number
+    def __init__(self, step: StudyStep, batch: _Batch | None = None, number: int = 0) -> None:
+        self.exact, self._batch, self._number = ExactStep(step), batch, number
         self._values: dict[str, Any] = {}
 
     def bounds(self, key: str, *, narrow: bool = False) -> tuple[Any, Any] | None:
-        """Arrays of doubles on either side of a quantity, or None."""
-        if self._many is None or key not in BOUNDED:
+        """Doubles on either side of a quantity, in arrays if it has several values; or None."""
+        if self._batch is None:
             return None
-        return self._many.bounds(key, self._number, narrow=narrow)
+        found: tuple[Any, Any] | None = self._batch[key, narrow][self._number]
+        return found
 
     def value(self, key: str) -> Any:
-        """The quantity as its own function gives it; None if that function has to be asked."""
+        """The quantity as its own function gives it; None if that function has to be asked.
+
+        One that is `FOR_DECIMALS` comes as a certified real, though it may be a fraction.
+        """
         if key not in self._values:
-            self._values[key] = self._value(key)
+            self._values[key] = self._batch and self._value(key, self._batch)
         return self._values[key]
 
-    def _value(self, key: str) -> Any:
-        found = self.bounds("growth_rate" if key == "verdict" else key)
-        if found is None or self._many is None:
+    def _value(self, key: str, batch: _Batch) -> Any:
+        if key in _FACTS:
+            return batch[key, False][self._number]
+        if key == "generation_time":
+            parts = {part.partition(".")[2]: self.value(part) for part in _TIMES}
+            return None if any(part is None for part in parts.values()) else parts
+        if (
+            found := batch["growth_rate" if key == "verdict" else key, False][self._number]
+        ) is None:
             return None
-        lower, upper = found[0].tolist(), found[1].tolist()
+        lower, upper = found
         if key in ("growth_rate", "verdict") and lower < 1 < upper:
             return None
         if key == "verdict":
             return Verdict.GROWTH if lower >= 1 else Verdict.DECLINE
-        source = _Source(self.exact, key, self._many.may_be_rational(self._number))
+        if key == COHORT and floor(upper) >= lower:  # A whole number is shown without decimals.
+            return None
+        may_be_rational = key in FOR_DECIMALS or (key != LOG_RATIO and batch.rational[self._number])
+        source = _Source(self.exact, key, may_be_rational)
         if isinstance(lower, float):
             return Prebounded(lower, upper, source, 0) if upper else _ZERO
 
@@ -117,23 +143,49 @@ class BulkStep:
             pairs = enumerate(zip(lows, highs, strict=True), first)
             return tuple([Prebounded(a, b, source, i) if b else _ZERO for i, (a, b) in pairs])
 
-        stages = self.exact.step.stages
+        stages, lower, upper = self.exact.step.stages, lower.tolist(), upper.tolist()
         if isinstance(lower[0], float):
             return StageVector(stages, numbers(lower, upper, 0))
         starts = range(0, len(stages) ** 2, len(stages))
         return StageMatrix(stages, tuple(map(numbers, lower, upper, starts)))
 
 
+class _Batch(dict[tuple[str, bool], list[Any]]):
+    """For a quantity's key, and whether its bounds must be narrow: what each matrix has."""
+
+    def __init__(self, matrices: Sequence[PrintedMatrix]) -> None:
+        from exactpop.numeric.bulk.many_matrices import ManyMatrices
+
+        cells = [cells_by_columns(matrix.rows) for matrix in matrices]
+        self._many = ManyMatrices(cells, _ratio, lambda number: _shares(matrices[number]))
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __missing__(self, asked: tuple[str, bool]) -> list[Any]:
+        name, many = asked[0].rpartition(".")[2], self._many
+        self[asked] = many.facts(name) if name in _FACTS else many.bounds(name, narrow=asked[1])
+        return self[asked]
+
+    @cached_property
+    def rational(self) -> list[bool]:
+        return self._many.may_be_rational()
+
+
 def in_bulk(steps: Sequence[StudyStep]) -> Iterator[BulkStep]:
     """The steps in order, with bounds for those that are printed matrices of plain numbers."""
-    from exactpop.numeric.bulk.many_matrices import ManyMatrices
+    for some in _batches(steps):
+        batch = _Batch([step.printed for step in some if step.printed and _is_plain(step)])
+        numbers = count()
+        for step in some:
+            yield BulkStep(step, batch, next(numbers)) if _is_plain(step) else BulkStep(step)
 
-    for batch in _batches(steps):
-        cells = [cells_by_columns(s.printed.rows) for s in batch if s.printed and _is_plain(s)]
-        many, numbers = ManyMatrices(cells, _ratio), iter(range(len(cells)))
-        del cells
-        for step in batch:
-            yield BulkStep(step, many, next(numbers)) if _is_plain(step) else BulkStep(step)
+
+def _shares(matrix: PrintedMatrix) -> Shares:
+    try:
+        return [share[:3] for share in matrix._birth_shares({})] if matrix._parts() else None
+    except InputError:
+        return None  # The exact computation reads the formula, or reports the fault.
 
 
 def _is_plain(step: StudyStep) -> bool:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import count, islice
 from math import prod
 from operator import pos
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from exactpop.analysis.stable_growth.growth import radius_against
 from exactpop.errors import UndefinedError
@@ -86,32 +86,47 @@ def indicator_guaranteed(matrix: MatrixLike) -> bool:
 
 @remembered
 def _numeric_terms(matrix: ProjectionMatrix) -> tuple[CycleTerm[Fraction], ...]:
-    entries = matrix.entries.to_flint()
-    return cycle_terms(matrix.life_cycle, lambda i, j: entries[i, j], from_fmpq)
+    rows = matrix.entries.to_flint().tolist()
+    return cycle_terms(matrix.life_cycle, lambda i, j: rows[i][j], from_fmpq)
 
 
 def cycle_terms(
     life_cycle: LifeCycle, entry: Callable[[int, int], Any], finish: Callable[[Any], Any] = pos
 ) -> tuple[CycleTerm[Any], ...]:
     """The terms of R(L), for entries of any kind that can be multiplied; `finish` of each."""
-    number = {stage: i for i, stage in enumerate(life_cycle.stages)}
-    named = list(islice(life_cycle.simple_cycles(), MOST_TERMS + 1))
-    cycles = [[number[stage] for stage in cycle] for cycle in named]
-    sets = [] if len(cycles) > MOST_TERMS else list(islice(disjoint_sets(cycles), MOST_TERMS + 1))
-    if max(len(cycles), len(sets)) > MOST_TERMS:
+    if (listed := _disjoint_cycles(life_cycle)) is None:
         raise UndefinedError(
             f"there are more than {MOST_TERMS:,} sets of disjoint cycles, too many to list; "
             "the indicator comes from the determinant"
         )
+    cycles, names, additions = listed
+    products = [prod(map(entry, cycle, (cycle[-1], *cycle))) for cycle in cycles]
+    factors = [-product for product in products]
+    values: list[Any] = []
+    for smaller, last in additions:
+        values.append(products[last] if smaller is None else values[smaller] * factors[last])
+    return tuple(map(CycleTerm, names, map(finish, values)))
 
-    def along(cycle: Sequence[int]) -> Any:
-        return prod(map(entry, cycle, [cycle[-1], *cycle[:-1]]))
 
-    products = [along(cycle) for cycle in cycles]
-    return tuple(
-        CycleTerm(
-            tuple([named[k] for k in chosen]),
-            finish(prod([products[k] for k in chosen], start=1 if len(chosen) % 2 else -1)),
-        )
-        for chosen in sorted(sets, key=len)
-    )
+class _Sets(NamedTuple):
+    cycles: list[tuple[int, ...]]
+    #: Each set of disjoint cycles, the smaller first.
+    names: list[tuple[Stages, ...]]
+    #: For each set, the place of the set without its last cycle, if any; and that cycle's.
+    additions: list[tuple[int | None, int]]
+
+
+@remembered
+def _disjoint_cycles(life_cycle: LifeCycle) -> _Sets | None:
+    """The sets of disjoint cycles, unless there are too many."""
+    graph = life_cycle._graph
+    if 2 ** sum(i in graph.targets(i) for i in range(graph.size)) - 1 > MOST_TERMS:
+        return None  # The stages in which one can stay make that many by themselves.
+    cycles = list(islice(graph.simple_cycles(), MOST_TERMS + 1))
+    sets = [] if len(cycles) > MOST_TERMS else list(islice(disjoint_sets(cycles), MOST_TERMS + 1))
+    if max(len(cycles), len(sets)) > MOST_TERMS:
+        return None
+    sets.sort(key=len)
+    named, places = list(map(life_cycle._named, cycles)), dict(zip(sets, count()))
+    names = [tuple(map(named.__getitem__, chosen)) for chosen in sets]
+    return _Sets(cycles, names, [(places.get(chosen[:-1]), chosen[-1]) for chosen in sets])

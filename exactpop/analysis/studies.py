@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from exactpop.analysis.aggregation import aggregate
-from exactpop.analysis.bulk import BulkStep, in_bulk
+from exactpop.analysis.bulk import FOR_DECIMALS, KNOWN, BulkStep, in_bulk
 from exactpop.analysis.quantities import answer, default_keys
 from exactpop.analysis.question import Formulas, Question, ask
 from exactpop.analysis.stable_growth.known import knowing
@@ -38,6 +39,8 @@ class Analysis:
     #: Whether to bound many matrices at once. It is settled beforehand, for the whole study, so
     #: that the bounds do not depend on how the work is shared out.
     in_bulk: bool = False
+    #: Whether only decimals will be shown, so that bounds will do in place of a fraction.
+    decimals_only: bool = False
     #: The keywords of `ask` that were given.
     options: Mapping[str, Any] = field(default_factory=dict)
     scale: RationalLike | None = None
@@ -51,19 +54,25 @@ class Analysis:
         together = self.in_bulk and not (self.groups or self.untimed) and self.scale is None
         return map(self._of_step, in_bulk(steps) if together else map(BulkStep, steps))
 
+    @cached_property
+    def _in_bulk(self) -> list[str]:
+        """The quantities that can be had without building a matrix."""
+        offered = KNOWN | FOR_DECIMALS if self.decimals_only else KNOWN
+        return [] if self.options else [key for key in self.keys or () if key in offered]
+
     def _of_step(self, bulk: BulkStep) -> dict[str, Any]:
         step = bulk.exact.step
         about = {"metadata": dict(step.metadata)} if step.metadata else {}
-        heading = {"label": step.label, **about}
+        heading, known, keys = {"label": step.label, **about}, {}, self.keys
         # Building the matrix takes longer than all the rest, but checks the births and options.
-        if self.keys and step.printed and step.printed.births is None and not self.options:
-            known = {key: bulk.value(key) for key in self.keys}
-            if all(value is not None for value in known.values()):
+        if keys and step.printed and step.printed.births is None:
+            known = dict.fromkeys(keys) | {key: bulk.value(key) for key in self._in_bulk}
+            if not (keys := tuple([key for key in keys if known[key] is None])):
                 return heading | known
         try:
             counts = None if step.printed is None else step.counts
             matrix = knowing(bulk.exact.matrix(), bulk.value)
-            return heading | self.of_matrix(matrix, counts, step.formulas)
+            return heading | known | self.of_matrix(matrix, counts, step.formulas, keys)
         except InputError as error:
             if not self.tolerant:
                 raise
@@ -74,6 +83,7 @@ class Analysis:
         matrix: ProjectionMatrix,
         counts: PopulationLike | None = None,
         formulas: Formulas | None = None,
+        only: tuple[str, ...] | None = None,
     ) -> dict[str, Any]:
         """The quantities of one matrix. Its `counts` serve if no population was given."""
         population = self.options.get("population", counts)
@@ -94,7 +104,7 @@ class Analysis:
             formulas=formulas,
             own_counts="population" not in self.options,
         )
-        values = answer(question, self.keys, insist=self.insist)
+        values = answer(question, only or self.keys, insist=self.insist)
         if not self.untimed:
             return values
         reason = UndefinedError(needs_census_time())

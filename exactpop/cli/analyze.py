@@ -23,7 +23,7 @@ from exactpop.model.study import Study
 from exactpop.model.study_step import StudyStep
 from exactpop.report import analysis_csv
 from exactpop.report.views.matrices.analyze import catalogue, detail
-from exactpop.workflows.json_values import json_item, json_stream
+from exactpop.workflows.json_stream import json_item, json_stream
 from exactpop.workflows.matrices.analysis import AnalysisPlan, Values, plan_analysis, summary
 
 
@@ -114,7 +114,9 @@ def command(
             _print_json(plan, digits)
         elif as_csv:
             plan = plan if in_detail else plan.narrowed(analysis_csv.DEFAULT_KEYS)
-            rows = list(plan.each(partial(analysis_csv.csv_cells, digits=digits)))
+            rows = list(
+                plan.each(partial(analysis_csv.csv_cells, digits=digits), decimals_only=True)
+            )
             for piece in analysis_csv.csv_table(rows):
                 click.echo(piece, nl=False)
         elif in_detail and study.is_database and output.format in (None, "text"):
@@ -164,4 +166,4 @@ def _print_json(plan: AnalysisPlan, digits: int) -> None:
     texts = items() if plan.study.is_database else list(items())
     heading = {"title": plan.study.title, "source": plan.study.source}
     for piece in json_stream(heading, "matrices", texts, lambda: summary(verdicts)):
-        click.echo(piece, nl=False)
+        click.echo(piece, nl=False, color=True)  # JSON has no colour codes to be searched for.

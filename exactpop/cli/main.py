@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import warnings
@@ -98,4 +99,6 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line."""
     # A database is millions of objects that last, and searching them for garbage is slow.
     gc.set_threshold(100_000)
+    # At the end they are all given back at once, and need no last search either.
+    atexit.register(gc.freeze)
     commands(arguments, prog_name="exactpop")

@@ -13,7 +13,8 @@ from exactpop.cli.options import assignments, comma_separated
 from exactpop.cli.output import Output, output_options
 from exactpop.cli.selection import label_option
 from exactpop.model.study import Study
-from exactpop.workflows.json_values import json_stream, to_json
+from exactpop.workflows.json_stream import json_stream
+from exactpop.workflows.json_values import to_json
 from exactpop.workflows.matrices.projection import project
 
 

@@ -72,6 +72,8 @@ class Digraph:
 
     def period(self, component: Sequence[int]) -> int:
         """The greatest common divisor of a strong component's cycle lengths; 0 with no cycle."""
+        if any(self._targets[vertex] >> vertex & 1 for vertex in component):
+            return 1
         within = bit_set(component)
         depth = {component[0]: 0}
         queue, period = [component[0]], 0
@@ -82,6 +84,11 @@ class Digraph:
                     queue.append(target)
                 period = gcd(period, depth[source] + 1 - depth[target])
         return period
+
+    @cached_property
+    def periods(self) -> tuple[int, ...]:
+        """The period of each strong component."""
+        return tuple(map(self.period, self.strong_components))
 
     def simple_cycles(self) -> Iterator[tuple[int, ...]]:
         """Each cycle that repeats no vertex, once, starting from its least vertex.

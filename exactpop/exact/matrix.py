@@ -17,8 +17,12 @@ from exactpop.exact.rationals import ONE, ZERO, from_fmpq, to_fmpq
 Vector = tuple[Fraction, ...]
 #: The nonzero entries of a row, by column and in the columns' order.
 SparseRow: TypeAlias = dict[int, Fraction]
+Pattern: TypeAlias = tuple[tuple[int, ...], ...]
 Owner = TypeVar("Owner")
 Result = TypeVar("Result")
+
+#: The years of a study mostly have one pattern. Up to this size, what follows from it is shared.
+SHARED_UP_TO = 64
 
 
 def remembered(compute: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
@@ -42,6 +46,9 @@ class Matrix:
     Most entries of a life cycle's matrix are zero, so only the others are kept. Every other form
     is made when it is first needed.
     """
+
+    #: The matrices that it is the difference of, whose FLINT forms give its own more quickly.
+    _terms: tuple[Matrix, Matrix] | None = None
 
     def __init__(self, rows: Iterable[Iterable[Fraction]]) -> None:
         dense = tuple(map(tuple, rows))
@@ -99,9 +106,15 @@ class Matrix:
 
     @property
     @remembered
+    def pattern(self) -> Pattern:
+        """For each row, the columns of its nonzero entries."""
+        return tuple(map(tuple, self.nonzero))
+
+    @property
+    @remembered
     def digraph(self) -> Digraph:
         """An arc from j to i for each nonzero entry (i, j)."""
-        return Digraph(len(self), [(j, i) for i, row in enumerate(self.nonzero) for j in row])
+        return (_recent_digraph if len(self) <= SHARED_UP_TO else _digraph)(self.pattern)
 
     @remembered
     def transpose(self) -> Matrix:
@@ -129,7 +142,7 @@ class Matrix:
         height, width = self.shape
         if not height:
             return (ZERO,) * width
-        return tuple(map(from_fmpq, (fmpq_mat(1, height, [1] * height) * _flint(self)).entries()))
+        return tuple(map(from_fmpq, (ones(1, height) * _flint(self)).entries()))
 
     def scaled(self, factor: Fraction) -> Matrix:
         rows = [{j: x * factor for j, x in row.items()} if factor else {} for row in self.nonzero]
@@ -141,7 +154,10 @@ class Matrix:
     def __sub__(self, other: Matrix) -> Matrix:
         if self.shape != other.shape:
             raise ValueError("the matrices differ in shape")
-        return Matrix.from_nonzero(list(map(_less, self.nonzero, other.nonzero)), self.shape[1])
+        rows = list(map(_less, self.nonzero, other.nonzero))
+        difference = Matrix.from_nonzero(rows, self.shape[1])
+        difference._terms = self, other
+        return difference
 
     def __matmul__(self, other: Matrix) -> Matrix:
         return Matrix.from_flint(_flint(self) * _flint(other))
@@ -188,8 +204,17 @@ class Matrix:
         return "[" + "; ".join(", ".join(map(fraction_text, row)) for row in self.rows) + "]"
 
 
+def _digraph(pattern: Pattern) -> Digraph:
+    return Digraph(len(pattern), [(j, i) for i, row in enumerate(pattern) for j in row])
+
+
+_recent_digraph = lru_cache(maxsize=512)(_digraph)
+
+
 @remembered
 def _flint(matrix: Matrix) -> fmpq_mat:
+    if matrix._terms:
+        return _flint(matrix._terms[0]) - _flint(matrix._terms[1])
     copy = fmpq_mat(*matrix.shape)
     for i, row in enumerate(matrix.nonzero):
         for j, entry in row.items():
@@ -205,6 +230,12 @@ def _unit(size: int) -> fmpq_mat:
     return unit
 
 
+@lru_cache(maxsize=64)
+def ones(height: int, width: int) -> fmpq_mat:
+    """A row or a column of ones. It is shared, and must not be changed."""
+    return fmpq_mat(height, width, [1] * (height * width))
+
+
 def _sparse(row: Sequence[Fraction]) -> SparseRow:
     return {j: entry for j, entry in enumerate(row) if entry is not ZERO and entry}
 
@@ -213,7 +244,7 @@ def _less(row: SparseRow, other: SparseRow) -> SparseRow:
     if not other:
         return row
     difference = {}
-    for j in sorted(row.keys() | other.keys()):
+    for j in row if other.keys() <= row.keys() else sorted(row.keys() | other.keys()):
         if j not in other:
             difference[j] = row[j]
         elif row.get(j) is not other[j] and (entry := row.get(j, ZERO) - other[j]):

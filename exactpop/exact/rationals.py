@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from math import gcd
 from typing import Any, SupportsIndex, TypeAlias
 
 from flint import fmpq, fmpz
@@ -20,7 +21,7 @@ RationalLike: TypeAlias = Fraction | int | str | Decimal | numbers.Rational | Su
 
 ZERO = Fraction(0)
 ONE = Fraction(1)
-_SLOTS = getattr(Fraction, "__slots__", ())
+_HAS_PLAIN_SLOTS = getattr(Fraction, "__slots__", ()) == ("_numerator", "_denominator")
 
 UNSIGNED_DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"([-+]?)\s*({UNSIGNED_DECIMAL})(?:\s*/\s*({UNSIGNED_DECIMAL}))?")
@@ -34,7 +35,7 @@ def rational(value: object) -> Fraction:
     """
     if type(value) is Fraction:
         return value
-    if isinstance(value, str | Decimal):
+    if isinstance(value, (str, Decimal)):
         return _from_text(str(value))
     if isinstance(value, bool) or value is None:
         raise InputError(f"{value} is not a number")
@@ -94,7 +95,8 @@ def _plain(text: str) -> str:
 @lru_cache(maxsize=1 << 16)
 def _from_text(text: str) -> Fraction:
     top, bottom = integer_ratio(text)
-    return Fraction(top, bottom) if top else ZERO
+    common = gcd(top, bottom)
+    return in_lowest_terms(top // common, bottom // common) if top else ZERO
 
 
 def _from_any_text(text: str) -> Fraction:
@@ -169,7 +171,7 @@ def to_fmpq(value: Fraction | int) -> fmpq:
 
 def from_fmpq(value: fmpq) -> Fraction:
     """The way back from FLINT."""
-    return in_lowest_terms(int(value.p), int(value.q)) if value else ZERO
+    return in_lowest_terms(top, int(value.q)) if (top := int(value.p)) else ZERO
 
 
 def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
@@ -180,7 +182,7 @@ def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
 
 def in_lowest_terms(numerator: int, denominator: int) -> Fraction:
     """A fraction that is already reduced. Reducing it again takes longer than making it did."""
-    if _SLOTS != ("_numerator", "_denominator"):
+    if not _HAS_PLAIN_SLOTS:
         return Fraction(numerator, denominator)
     fraction: Any = object.__new__(Fraction)
     fraction._numerator, fraction._denominator = numerator, denominator

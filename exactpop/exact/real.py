@@ -40,8 +40,6 @@ _TIE_BITS = 4 * FIRST_BITS
 _MOST_BITS = 1 << 22
 _MOST_BITS_WITHOUT_A_FORM = 1 << 14
 
-_ZEROS = [units_text(0, places) for places in range(DEFAULT_DIGITS + 1)]
-
 RealLike: TypeAlias = "CertifiedReal | RationalLike"
 
 
@@ -193,6 +191,7 @@ class CertifiedReal:
         return None
 
     def _rounded(self, places: int) -> int:
+        """The value in units of 10^-places, to the nearest; a half goes away from zero."""
         if self._rational is not None:
             return rounded_units(self._rational, places)
         if 0 <= places <= DEFAULT_DIGITS and (ball := self.ball(FIRST_BITS)) > 0:
@@ -200,7 +199,6 @@ class CertifiedReal:
                 units = (ball * 10**places + 0.5).floor().unique_fmpz()
             if units is not None:
                 return int(units)
-        """The value in units of 10^-places, to the nearest; a half goes away from zero."""
         intervals = self._intervals()
         while True:
             lower, upper = next(intervals)
@@ -235,10 +233,9 @@ class CertifiedReal:
 
     def _written(self, digits: int) -> tuple[str, str, str | None]:
         """The rounded decimal, and bounds at least as tight: the exact value and None if known."""
-        if self._rational is ZERO and 0 <= digits <= DEFAULT_DIGITS:
-            return _ZEROS[digits], "0", None
         if self._rational is None:
-            lower, upper = self.bounds(width=min(DEFAULT_WIDTH, Fraction(1, 10 ** (digits + 2))))
+            width = DEFAULT_WIDTH if digits <= DEFAULT_DIGITS else Fraction(1, 10 ** (digits + 2))
+            lower, upper = self.bounds(width=width)
         decimal = self.decimal(digits)
         if (exact := self.exact) is not None:
             return decimal, fraction_text(exact), None

@@ -97,7 +97,7 @@ class LifeCycle:
 
         For a reducible life cycle it is the least common multiple of its components' periods.
         """
-        periods = [p for part in self._graph.strong_components if (p := self._graph.period(part))]
+        periods = list(filter(None, self._graph.periods))
         if not periods:
             raise UndefinedError("the life cycle has no cycle, so it has no period")
         return lcm(*periods)

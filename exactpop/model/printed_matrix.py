@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 from exactpop.errors import InputError, located, option, quoted
 from exactpop.exact.expression import parse_expression
 from exactpop.exact.matrix import Matrix, SparseRow, Vector
-from exactpop.exact.rationals import ZERO, is_number, last_place, nonnegative
+from exactpop.exact.rationals import ONE, ZERO, is_number, nonnegative
 from exactpop.model.census import MISSING_MARKS, bounds_command
 from exactpop.model.checking.grids import converted
-from exactpop.model.checking.text_grid import TextGrid
+from exactpop.model.checking.printed_parts import birth_shares
+from exactpop.model.checking.text_grid import TextGrid, cells_but_zeros, width
 from exactpop.model.individual import Individual
 from exactpop.model.printed_rates import PrintedRates
 from exactpop.model.projection_matrix import ProjectionMatrix
-from exactpop.model.stages import Stages, entry_place
+from exactpop.model.stages import Stages
 from exactpop.model.symbolic_matrix import SymbolicMatrix
 
 _RESCALED = "the printed parts miss the matrix by their rounding, and were rescaled to sum to it"
@@ -90,57 +91,54 @@ class PrintedMatrix:
             matrix = ProjectionMatrix(
                 entries, stages=self.stages, births=self.births, label=self.label
             )
-        if self.births is not None or self.survival is None or self.fertility is None:
+        if not self._parts():
             return matrix
         try:
             fertility, notes = self._share_of_births(entries, parameters)
         except InputError as error:
             return matrix.annotated(why_no_split=f"the printed parts cannot be used: {error}")
-        split = ProjectionMatrix(entries, stages=self.stages, fertility=fertility, label=self.label)
-        return split.annotated(notes=notes) if notes else split
+        return matrix._copy(_fertility=fertility, notes=notes)
 
     def _values(self, grid: TextGrid, parameters: Mapping[str, Fraction]) -> Matrix:
+        rows: list[SparseRow] = [{} for _ in range(len(grid))]
         try:
-            rows = [
-                {j: x for j, c in enumerate(row) if c != "0" and (x := _rate(c)) is not ZERO}
-                for row in grid
-            ]
+            for i, j, cell in cells_but_zeros(grid):
+                if (value := _rate(cell)) is not ZERO:
+                    rows[i][j] = value
         except InputError:  # A formula, or a fault whose place must be named.
             return Matrix(converted(grid, cache(lambda c: _value(c, parameters)), self.stages))
-        return Matrix.from_nonzero(rows, len(grid[0]) if rows else 0)
+        return Matrix.from_nonzero(rows, width(grid))
 
     def _share_of_births(
         self, entries: Matrix, parameters: Mapping[str, Fraction]
-    ) -> tuple[Matrix, list[str]]:
+    ) -> tuple[Matrix, tuple[str, ...]]:
         """F, scaled so that parts which were rounded apart add up exactly, and a note if so."""
-        named = {"survival": self.survival, "fertility": self.fertility, "clonal": self.clonal}
-        grids = {name: grid for name, grid in named.items() if grid is not None}
-        parts = []
-        for name, grid in grids.items():
-            with located(name):
-                parts.append(self._values(grid, parameters))
-        shares: list[SparseRow] = [{} for _ in entries.nonzero]
-        notes = []
-        rows = zip(entries.nonzero, *(part.nonzero for part in parts), strict=True)
-        for i, (row, moves, *births) in enumerate(rows):
-            if row == moves and not any(births):
-                continue
-            for j in sorted(set(row).union(moves, *births)):
-                entry, born = row.get(j, ZERO), [part[j] for part in births if j in part]
-                if j not in moves and born == [entry]:
-                    shares[i][j] = entry
-                elif born or moves.get(j) is not entry:
-                    together = sum(born, moves.get(j, ZERO))
-                    if together != entry:
-                        cells = [grid[i][j] for grid in (self.rows, *grids.values())]
-                        slack = sum(last_place(c) for c in cells if is_number(c)) / Fraction(2)
-                        if not together or abs(together - entry) > slack:
-                            place = entry_place(self.stages, i, j)
-                            raise InputError(f"they do not add up in {place}")
-                        notes = [_RESCALED]
-                    if born and entry:
-                        shares[i][j] = entry * sum(born) / together
-        return Matrix.from_nonzero(shares, len(shares)), notes
+        rows: list[SparseRow] = [{} for _ in entries.nonzero]
+        notes: tuple[str, ...] = ()
+        try:
+            for i, j, share, is_rescaled in self._birth_shares(parameters):
+                if share and (entry := entries.nonzero[i].get(j)):
+                    rows[i][j] = entry if share is ONE else entry * share
+                notes = (_RESCALED,) if is_rescaled else notes
+        except InputError:
+            for name, grid in self._parts().items():  # To name the place of a cell that is no rate.
+                with located(name):
+                    self._values(grid, parameters)
+            raise
+        return Matrix.from_nonzero(rows, len(rows)), notes
+
+    def _parts(self) -> dict[str, TextGrid]:
+        """The parts that give the split; none if there are too few, or `births` gives it."""
+        if self.births is not None or self.survival is None or self.fertility is None:
+            return {}
+        parts = {"survival": self.survival, "fertility": self.fertility}
+        return parts if self.clonal is None else {**parts, "clonal": self.clonal}
+
+    def _birth_shares(
+        self, parameters: Mapping[str, Fraction]
+    ) -> Iterator[tuple[int, int, Fraction, bool]]:
+        grids = [self.rows, *self._parts().values()]
+        return birth_shares(grids, self.stages, partial(_value, parameters=parameters))
 
 
 _rate = lru_cache(maxsize=1 << 16)(nonnegative)
@@ -153,8 +151,8 @@ def _present(cell: str) -> str:
 
 
 def _value(cell: str, parameters: Mapping[str, Fraction]) -> Fraction:
-    if is_number(cell):
-        return nonnegative(cell)
+    if cell == "0" or is_number(cell):
+        return _rate(cell)
     formula = parse_expression(_present(cell))
     for name in formula.names:
         if name not in parameters:

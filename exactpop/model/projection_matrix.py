@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactpop.errors import InputError, UndefinedError, located
 from exactpop.exact.digits import fraction_text
-from exactpop.exact.matrix import Matrix, Vector
+from exactpop.exact.digraph import Digraph
+from exactpop.exact.matrix import SHARED_UP_TO, Matrix, Pattern, Vector
 from exactpop.exact.rationals import ZERO, RationalLike, from_floats, nonnegative
 from exactpop.model.by_stage import (
     StageMatrix,
@@ -157,9 +158,12 @@ class ProjectionMatrix(MatrixArithmetic):
         """The same matrix with more said about where it came from."""
         said = {"label": label, "years": years, "table": table, "unobserved": unobserved}
         changes = {**said, "notes": (*self.notes, *notes), "_why_no_split": why_no_split}
+        return self._copy(**{name: value for name, value in changes.items() if value is not None})
+
+    def _copy(self, **changes: Any) -> ProjectionMatrix:
+        """A copy with changes that need no checking."""
         copy = object.__new__(ProjectionMatrix)
-        vars(copy).update(self.__getstate__())
-        vars(copy).update({name: value for name, value in changes.items() if value is not None})
+        vars(copy).update(self.__getstate__(), **changes)
         return copy
 
     @property
@@ -198,17 +202,10 @@ class ProjectionMatrix(MatrixArithmetic):
     @cached_property
     def life_cycle(self) -> LifeCycle:
         """The graph of the nonzero entries."""
-
-        def arcs(part: ProjectionMatrix) -> list[tuple[str, str]]:
-            return [(self.stages[j], self.stages[i]) for i, j in part.entries.support()]
-
-        births = frozenset(arcs(self.fertility)) if self.has_split else None
-        moves = frozenset(arcs(self.survival if self.has_split else self))
-        # Its stages and arcs are known to be sound, and its graph is that of the entries.
-        cycle = object.__new__(LifeCycle)
-        vars(cycle).update(stages=self.stages, transitions=moves, births=births)
-        vars(cycle).update(_graph=self.entries.digraph)
-        return cycle
+        births = None if self._fertility is None else self._fertility.pattern
+        moves = (self if births is None else self.survival).entries.pattern
+        make = _recent_life_cycle if len(self) <= SHARED_UP_TO else _life_cycle
+        return make(self.stages, self.entries.digraph, moves, births)
 
     @property
     def reproductive_core(self) -> Stages:
@@ -306,6 +303,23 @@ class ProjectionMatrix(MatrixArithmetic):
 
 
 _FIELDS = [item.name for item in fields(ProjectionMatrix)]
+
+
+def _life_cycle(
+    stages: Stages, graph: Digraph, moves: Pattern, births: Pattern | None
+) -> LifeCycle:
+    """The life cycle of stages and arcs that are known to be sound."""
+
+    def arcs(pattern: Pattern) -> frozenset[tuple[str, str]]:
+        return frozenset([(stages[j], stages[i]) for i, row in enumerate(pattern) for j in row])
+
+    cycle = object.__new__(LifeCycle)
+    born = None if births is None else arcs(births)
+    vars(cycle).update(stages=stages, transitions=arcs(moves), births=born, _graph=graph)
+    return cycle
+
+
+_recent_life_cycle = lru_cache(maxsize=64)(_life_cycle)
 
 
 def _checked(

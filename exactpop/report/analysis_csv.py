@@ -40,7 +40,9 @@ def csv_cells(step: StudyStep, result: Mapping[str, object], *, digits: int) -> 
         if key == "metadata":
             cells.update(step.metadata)
             continue
-        for column, item in _flattened(key, value):
+        for column, item in (
+            [(key, value)] if isinstance(value, _SINGLE) else _flattened(key, value)
+        ):
             try:
                 cells[column] = _cell(item, digits)
             except (UndefinedError, UndecidedError) as reason:
@@ -84,14 +86,14 @@ def _flattened(name: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, _SINGLE):
         yield name, value
         return
-    if isinstance(value, StageVector):
+    if isinstance(value, Mapping):
+        parts = value
+    elif isinstance(value, StageVector):
         parts = dict(zip(value.stages, value.entries, strict=True))
     elif isinstance(value, StageMatrix | ProjectionMatrix):
         parts = {
             to: StageVector(value.stages, row) for to, row in zip(value.stages, value, strict=True)
         }
-    elif isinstance(value, Mapping):
-        parts = value
     elif is_dataclass(value) and not isinstance(value, type):
         parts = dict(vars(value).items())
     elif isinstance(value, list | tuple):

@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from io import StringIO
 
 from exactpop.exact.digits import fraction_text
@@ -24,7 +25,11 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     '=1+1,-0.5,3/7,,"a, b"
     """
     output = StringIO()
-    csv.writer(output, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    is_suspect = _SUSPECT.search
+    csv.writer(output, lineterminator="\n").writerows(
+        [cell if type(cell) is str and not is_suspect(cell) else _cell(cell) for cell in row]
+        for row in rows
+    )
     return output.getvalue()
 
 
@@ -34,6 +39,7 @@ def _cell(value: object) -> str:
     return _harmless(fraction_text(value) if type(value) is Fraction else str(value))
 
 
+@lru_cache(maxsize=1024)
 def _harmless(text: str) -> str:
     if not _SUSPECT.search(text):
         return text

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from functools import cache
@@ -18,7 +18,6 @@ from exactpop.model.by_stage import StageMatrix, StageVector
 from exactpop.model.projection_matrix import ProjectionMatrix
 
 FORMAT = 1
-_encoded = json.JSONEncoder(check_circular=False).encode
 
 
 def to_json(value: object, *, digits: int = DEFAULT_DIGITS) -> Any:
@@ -34,7 +33,6 @@ def to_json(value: object, *, digits: int = DEFAULT_DIGITS) -> Any:
 
 
 def _json(value: Any, digits: int) -> Any:
-    # A database has millions of values, so the commonest kinds come first.
     kind: Any = type(value)
     if kind is str:
         return value
@@ -92,26 +90,3 @@ def _certified(number: CertifiedReal, digits: int) -> dict[str, str]:
 def json_document(content: Mapping[str, object], *, digits: int = DEFAULT_DIGITS) -> str:
     """A whole document, with its format number."""
     return json.dumps(to_json({"format": FORMAT, **content}, digits=digits), indent=2)
-
-
-def json_item(item: Mapping[str, object], *, digits: int = DEFAULT_DIGITS) -> str:
-    """One element for `json_stream`, with a line for each of its keys."""
-    lines = [f"{_encoded(key)}: {_encoded(_json(value, digits))}" for key, value in item.items()]
-    return "    {\n      " + ",\n      ".join(lines) + "\n    }"
-
-
-def json_stream(
-    heading: Mapping[str, object],
-    key: str,
-    items: Iterable[str],
-    closing: Callable[[], Mapping[str, object]] = dict,
-) -> Iterator[str]:
-    """A document in pieces, so that a whole database never has to be held in memory.
-
-    `items` come from `json_item`. `closing` is called after the last of them, for a summary.
-    """
-    yield json_document(heading).removesuffix("\n}") + f",\n  {json.dumps(key)}: [\n"
-    for number, item in enumerate(items):
-        yield ",\n" + item if number else item
-    rest = json.dumps(to_json(closing()), indent=2)
-    yield "\n  ]" + ("\n}" if rest == "{}" else "," + rest.removeprefix("{")) + "\n"

@@ -1,18 +1,27 @@
 """The bounds that floats prove for many matrices at once, held to the exact computation."""
 
+import json
 import pickle
 import random
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 
 import numpy as np
 import pytest
+from flint import arb, ctx
 
 import exactpop as xp
-from exactpop.analysis.bulk import BOUNDED, FEWEST, in_bulk
+from exactpop.analysis.bulk import BOUNDED, COHORT, FEWEST, LOG_RATIO, PARENT_AGE, in_bulk
 from exactpop.exact.reals.prebounded import Prebounded
 from exactpop.model.printed_matrix import PrintedMatrix
+from exactpop.numeric.bounded_log import LOG_ROUNDINGS, bounded_log
 from exactpop.numeric.bulk import dominant, rounding, spectrum
+from exactpop.report.analysis_csv import DEFAULT_KEYS, csv_cells
+from exactpop.workflows.json_stream import json_item
+from exactpop.workflows.matrices.analysis import plan_analysis
+
+OF_A_LIFE = ("indicator", "net_reproductive_rate", LOG_RATIO, PARENT_AGE, COHORT)
 
 
 @pytest.fixture(params=["extended", "double"])
@@ -27,6 +36,27 @@ def study_of(matrices):
         PrintedMatrix(str(n), tuple("abcdefghijkl"[: len(m)]), tuple(tuple(map(str, r)) for r in m))
         for n, m in enumerate(matrices)
     ]
+    return xp.Study(printed=tuple(printed), is_database=True)
+
+
+def with_parts(rng, matrices):
+    """Each entry is survival, births, clones or a mix, and survivors are often nearly immortal."""
+    printed = []
+    for number, rows in enumerate(matrices):
+        size, newborn = len(rows), rng.sample(range(len(rows)), rng.randint(1, min(3, len(rows))))
+        choices = [0, 1, 1, 2, Fraction(1, 3)]
+        kinds = [[rng.choice(choices) * (i in newborn) for _ in rows] for i in range(size)]
+        entries, kinds = np.array(rows, dtype=object), np.array(kinds, dtype=object)
+        seeds, clones = entries * kinds * (kinds < 2), entries * (kinds == 2)
+        moves = entries - seeds - clones
+        if rng.random() < 0.7:
+            most = 1 - Fraction(rng.choice([0, 1, 1, 1]), 10 ** rng.choice([1, 1, 3, 9, 18]))
+            moves = moves * [most / total if total > most else 1 for total in moves.sum(axis=0)]
+        grids = (moves + seeds + clones, moves, seeds, clones)
+        whole, *parts = (tuple(tuple(map(str, row)) for row in grid) for grid in grids)
+        printed.append(
+            PrintedMatrix(str(number), tuple("abcdefghijkl"[:size]), whole, None, *parts)
+        )
     return xp.Study(printed=tuple(printed), is_database=True)
 
 
@@ -90,6 +120,27 @@ def test_every_bound_holds(kind):
     rng = random.Random(kind.__name__)
     matrices = [kind(rng, rng.randint(1, 7)) for _ in range(80)]
     assert assert_encloses(study_of(matrices).steps) > len(matrices)
+
+
+@pytest.mark.usefixtures("_each_precision")
+@pytest.mark.parametrize("kind", [ordinary, badly_scaled, nearly_reducible, defective])
+def test_every_bound_on_a_life_history_holds(kind):
+    rng = random.Random(kind.__name__)
+    steps = with_parts(rng, [kind(rng, rng.randint(1, 7)) for _ in range(120)]).steps
+    for key in OF_A_LIFE:
+        assert assert_encloses(steps, [key]) >= 5, key
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.longdouble])
+def test_a_logarithm_is_within_its_roundings(kind, monkeypatch):
+    monkeypatch.setattr(ctx, "prec", 200)
+    rng = np.random.default_rng(0)
+    near_one = 1 + (rng.uniform(-1, 1, 200) * 10.0 ** rng.integers(-15, 0, 200)).astype(kind)
+    values = np.concatenate([near_one, np.exp(rng.uniform(-100, 100, 200).astype(kind))])
+    allowed = LOG_ROUNDINGS * arb(float(max(np.finfo(kind).eps, 2.0**-63))) / 2
+    for pair in zip(values, bounded_log(values), strict=True):
+        value, log = (arb(top) / bottom for top, bottom in (x.as_integer_ratio() for x in pair))
+        assert value == 1 or abs(log / value.log() - 1) < allowed
 
 
 @pytest.mark.usefixtures("_each_precision")
@@ -174,6 +225,33 @@ def test_together_or_alone_every_digit_is_the_same(only, digits):
     assert_same_results(study_of(matrices), only, digits)
 
 
+@pytest.mark.parametrize("digits", [0, 2, 10, 20])
+def test_together_or_alone_the_csv_is_the_same(digits):
+    rng = random.Random(5)
+    matrices = [rng.choice([ordinary, defective])(rng, rng.randint(1, 5)) for _ in range(150)]
+    study, cells = with_parts(rng, matrices), partial(csv_cells, digits=digits)
+    plan = plan_analysis(study).narrowed(DEFAULT_KEYS)
+    for step, row in zip(study.steps, plan.each(cells, decimals_only=True), strict=True):
+        assert row == cells(step, xp.analyze(step.printed.to_matrix(), only=DEFAULT_KEYS))
+
+
+def test_outside_csv_a_fraction_stays_a_fraction():
+    study = with_parts(random.Random(1), [[[0, 3], [Fraction(1, 7), Fraction(1, 2)]]] * FEWEST)
+    for values in xp.analyze_study(study, only=["indicator"]):
+        assert type(values["indicator"]) is Fraction
+
+
+@pytest.mark.parametrize("digits", [0, 10, 30])
+def test_the_streamed_json_is_the_plain_json(digits):
+    rng = random.Random(6)
+    study = with_parts(rng, [ordinary(rng, rng.randint(1, 4)) for _ in range(FEWEST)])
+    for values in xp.analyze_study(study):
+        plain = xp.to_json(values | {"label": 'é "\x1b'}, digits=digits)
+        streamed = json.loads(json_item(values | {"label": 'é "\x1b'}, digits=digits))
+        assert shown(streamed, digits) == shown(plain, digits)
+        assert list(streamed) == list(plain)
+
+
 def test_a_number_from_the_bulk_is_a_certified_real_like_any_other():
     first, second, *_ = xp.analyze_study(study_of([[[1, 1], [1, 0]]] * FEWEST), only=BOUNDED)
     rate = pickle.loads(pickle.dumps(first["growth_rate"]))
@@ -207,7 +285,7 @@ def test_every_bound_holds_on_all_of_compadre(outside_data):
     study = xp.read(outside_data / "compadre/COMPADRE_v.6.25.8.0.RData")
     proved = 0
     for step in in_bulk(study.steps):
-        for key in BOUNDED:
+        for key in (*BOUNDED, *OF_A_LIFE):
             if (found := step.bounds(key)) is not None:
                 # Balls are compared, since 730,000 exact comparisons would take minutes.
                 ends = (np.ravel(end).tolist() for end in found)

@@ -15,8 +15,8 @@ from exactpop.environment.stochastic import occupied_stages as supports
 from exactpop.environment.stochastic.markov_chain import stationary
 from exactpop.environment.stochastic.random_environment import long_runs
 from exactpop.exact.reals.balls import precision, to_ball
+from exactpop.numeric.bounded_log import LOG_ERROR, bounded_log
 from exactpop.numeric.long_run import growth_bounds
-from exactpop.numeric.long_run.bounded_log import LOG_ERROR, bounded_log
 from exactpop.numeric.long_run.packets import Packets
 from exactpop.numeric.long_run.scaled_matrices import ScaledMatrices
 from tests.environment.generators import random_law, random_matrix

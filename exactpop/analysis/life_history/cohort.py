@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq_mat
 
 from exactpop import limits
 from exactpop.analysis.life_history.survival import immortal_stages, impossible_starts, others
@@ -23,6 +23,7 @@ from exactpop.exact.rationals import (
     from_fmpq,
     rational,
     sum_of_products,
+    to_fmpq,
 )
 from exactpop.exact.reals.balls import precision, to_ball
 from exactpop.exact.recurrence import Recurrence
@@ -44,9 +45,9 @@ _MOST_DOUBLINGS = 60
 
 def start_shares(stages: Stages, start: Stage | PopulationLike) -> Vector:
     """The share of a cohort in each stage at age 0."""
-    if isinstance(start, str) or not isinstance(start, Iterable | Mapping):
+    if isinstance(start, (str, int)) or not isinstance(start, Iterable | Mapping):
         first = position(stages, start)
-        return tuple(ONE if i == first else ZERO for i in range(len(stages)))
+        return (ZERO,) * first + (ONE,) + (ZERO,) * (len(stages) - first - 1)
     numbers = population_vector(stages, start)
     if not (whole := sum(numbers)):
         raise InputError("the cohort has nobody in it")
@@ -57,8 +58,8 @@ def cohort_start(matrix: ProjectionMatrix, start: Stage | None = None) -> int:
     """Where a cohort starts: the given stage, or the first that births enter within the core."""
     if start is not None:
         return position(matrix.stages, start)
-    newborn = sorted({i for i, _ in matrix.fertility.entries.support()}) or [0]
-    core = matrix.reproductive_core
+    newborn = [i for i, row in enumerate(matrix.fertility.entries.nonzero) if row] or [0]
+    core = matrix.reproductive_core if newborn[1:] else ()
     return next((i for i in newborn if matrix.stages[i] in core), newborn[0])
 
 
@@ -131,8 +132,8 @@ class Cohort:
         if ages * len(self.lived) > _SHORT_TABLE:
             by_stage = self.at(range(ages + 1))
             return [(sum(alive, ZERO), weighted_sum(self.births, alive)) for alive in by_stage]
-        weights = Matrix([[ONE] * len(self.lived), self.births]).to_flint()
-        alive, moves = Matrix([self.shares]).to_flint().transpose(), self.moves.to_flint()
+        weights = fmpq_mat([[1] * len(self.lived), list(map(to_fmpq, self.births))])
+        alive, moves = fmpq_mat([[to_fmpq(x)] for x in self.shares]), self.moves.to_flint()
         sums = [(weights * alive).entries()]
         sums += [(weights * (alive := moves * alive)).entries() for _ in range(ages)]
         return [(from_fmpq(living), from_fmpq(offspring)) for living, offspring in sums]

@@ -11,9 +11,10 @@ from exactpop import limits
 from exactpop.analysis.life_history.cohort import Cohort, Start, weighted_sum
 from exactpop.analysis.life_history.cohort import cohort_start as cohort_start
 from exactpop.errors import InputError
+from exactpop.exact.matrix import remembered
 from exactpop.exact.rationals import ONE, ZERO, RationalLike
 from exactpop.model.by_stage import Extended
-from exactpop.model.projection_matrix import MatrixLike
+from exactpop.model.projection_matrix import MatrixLike, ProjectionMatrix, as_matrix
 from exactpop.model.to_pandas import Columns
 
 DEFAULT_AGES = 10
@@ -32,7 +33,7 @@ def survivorship(
     >>> survivorship(matrix, ages=2)
     [Fraction(1, 1), Fraction(1, 2), Fraction(1, 4)]
     """
-    return [alive for alive, _ in Cohort.of(matrix, start).alive_and_offspring(_last_age(ages))]
+    return [alive for alive, _ in _by_age(as_matrix(matrix), start, ages)]
 
 
 def fertility_by_age(
@@ -46,8 +47,8 @@ def fertility_by_age(
     >>> fertility_by_age(ProjectionMatrix([[0, 3], ["1/2", 0]], births="2 -> 1"))
     [Fraction(0, 1), Fraction(3, 1)]
     """
-    by_age = Cohort.of(matrix, start).alive_and_offspring(_last_age(ages))
-    return [offspring / alive for alive, offspring in by_age if alive]
+    by_age = _by_age(as_matrix(matrix), start, ages)
+    return [offspring and offspring / alive for alive, offspring in by_age if alive]
 
 
 def life_table(
@@ -96,6 +97,17 @@ def life_table(
         "offspring": offspring,
     }
     return Columns(columns)
+
+
+def _by_age(matrix: ProjectionMatrix, start: Start, ages: int) -> list[tuple[Fraction, Fraction]]:
+    if start is None and ages == DEFAULT_AGES:
+        return _usual_by_age(matrix)
+    return Cohort.of(matrix, start).alive_and_offspring(_last_age(ages))
+
+
+@remembered
+def _usual_by_age(matrix: ProjectionMatrix) -> list[tuple[Fraction, Fraction]]:
+    return Cohort.of(matrix, None).alive_and_offspring(DEFAULT_AGES)
 
 
 def _over(tops: Sequence[Fraction], bottoms: Sequence[Fraction]) -> list[Fraction]:

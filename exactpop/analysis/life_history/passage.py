@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
+from flint import fmpq_mat
+
 from exactpop.analysis.life_history.survival import by_start, impossible_starts
 from exactpop.errors import UndefinedError
-from exactpop.exact.matrix import Matrix
-from exactpop.exact.rationals import ONE, ZERO
+from exactpop.exact.matrix import Matrix, remembered
+from exactpop.exact.rationals import from_fmpq, to_fmpq
 from exactpop.model.by_stage import StageVector
 from exactpop.model.projection_matrix import MatrixLike, ProjectionMatrix, as_matrix
 from exactpop.model.stages import Stage, Stages, positions
@@ -29,7 +31,7 @@ def chance_of_reaching(matrix: MatrixLike, target: Target = None) -> StageVector
     Fraction(1, 2)
     """
     matrix = as_matrix(matrix)
-    chances, _ = _passage(matrix.survival.entries, matrix.stages, _targets(matrix, target))
+    chances, _ = _to_target(matrix, target)
     return by_start(matrix.stages, chances)
 
 
@@ -44,7 +46,7 @@ def steps_to_reach(matrix: MatrixLike, target: Target = None) -> StageVector[Fra
     (Fraction(1, 2), Fraction(2, 1))
     """
     matrix = as_matrix(matrix)
-    _, steps = _passage(matrix.survival.entries, matrix.stages, _targets(matrix, target))
+    _, steps = _to_target(matrix, target)
     return by_start(matrix.stages, steps)
 
 
@@ -60,12 +62,9 @@ def steps_to_reach_if_none_died(matrix: MatrixLike, target: Target = None) -> St
     """
     matrix = as_matrix(matrix)
     moves, targets = matrix.survival.entries, _targets(matrix, target)
-    sums = moves.column_sums()
-    rows = [{j: entry / sums[j] for j, entry in row.items()} for row in moves.nonzero]
-    deathless = Matrix.from_nonzero(rows, len(moves))
-    chances, steps = _passage(deathless, matrix.stages, targets)
+    chances, steps = _passage(moves, matrix.stages, targets, deathless=True)
     for j, chance in chances.items():
-        if chance not in (0, 1):
+        if isinstance(chance, Fraction) and chance.denominator > 1:
             steps[j] = UndefinedError(
                 f"even if none died, some would go from stage {matrix.stages[j]} to a stage "
                 "that never leads to the target"
@@ -82,25 +81,45 @@ def _targets(matrix: ProjectionMatrix, target: Target) -> list[int]:
     return reproductive
 
 
-def _passage(moves: Matrix, stages: Stages, targets: list[int]) -> tuple[_ByStart, _ByStart]:
-    """The chance of arriving, and the mean time among those who arrive."""
-    rows = [{j: x for j, x in row.items() if j not in targets} for row in moves.nonzero]
-    stopped = Matrix.from_nonzero(rows, len(moves))
+@remembered
+def _to_maturity(matrix: ProjectionMatrix) -> tuple[_ByStart, _ByStart]:
+    return _passage(matrix.survival.entries, matrix.stages, _targets(matrix, None))
+
+
+def _to_target(matrix: ProjectionMatrix, target: Target) -> tuple[_ByStart, _ByStart]:
+    if target is None:
+        return _to_maturity(matrix)
+    return _passage(matrix.survival.entries, matrix.stages, _targets(matrix, target))
+
+
+def _passage(
+    moves: Matrix, stages: Stages, targets: list[int], *, deathless: bool = False
+) -> tuple[_ByStart, _ByStart]:
+    """The chance of arriving, and the mean time among those who arrive.
+
+    If `deathless`, each column is first rescaled to sum to 1.
+    """
+    size, arrived = len(stages), set(targets)
+    onward = [{j: x for j, x in row.items() if j not in arrived} for row in moves.nonzero]
+    graph = Matrix.from_nonzero(onward, size).digraph
+    leading, sums = set(graph.ancestors(targets)) - arrived, moves.column_sums()
+    impossible = {} if deathless else impossible_starts(moves, stages, graph)
+    impossible = {j: why for j, why in impossible.items() if j in leading}
+    # The others' equations just give their values. Individuals leak out of those on the way, since
+    # all of them lead to a target, and so the solves succeed.
+    on_the_way = leading.difference(impossible)
+    moving, scales, ends = fmpq_mat(size, size), fmpq_mat(size, size), fmpq_mat(size, 1)
+    for j in range(size):
+        moving[j, j], ends[j, 0] = int(j in on_the_way), int(j in arrived)
+        scales[j, j] = to_fmpq(sums[j]) if deathless and j in on_the_way else 1
+    system = scales - (moves.to_flint() * moving).transpose()
+    reaching = system.solve(ends)
+    timed = system.solve(scales * moving * reaching).entries()
     names = " or ".join(stages[i] for i in targets)
-    chances: _ByStart = dict.fromkeys(range(len(stages)), ZERO)
     steps: _ByStart = {
-        j: UndefinedError(f"stage {names} cannot be reached from stage {stages[j]}")
-        for j in chances
+        j: from_fmpq(timed[j] / chance)
+        if chance
+        else UndefinedError(f"stage {names} cannot be reached from stage {stages[j]}")
+        for j, chance in enumerate(reaching.entries())
     }
-    leading = set(stopped.digraph.ancestors(targets)).difference(targets)
-    impossible = {j: why for j, why in impossible_starts(stopped, stages).items() if j in leading}
-    # All of these lead to a target, so individuals leak out of them and the solves succeed.
-    on_the_way = sorted(leading.difference(impossible))
-    waiting = stopped.submatrix(on_the_way)
-    arrived = waiting.weighted_geometric_sum(stopped.submatrix(targets, on_the_way).column_sums())
-    timed = waiting.weighted_geometric_sum(arrived)
-    for j, chance, time in zip(on_the_way, arrived, timed, strict=True):
-        chances[j], steps[j] = chance, time / chance
-    for j in targets:
-        chances[j], steps[j] = ONE, ZERO
-    return chances | impossible, steps | impossible
+    return dict(enumerate(map(from_fmpq, reaching.entries()))) | impossible, steps | impossible

@@ -5,21 +5,25 @@ from __future__ import annotations
 from fractions import Fraction
 from math import inf
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from exactpop.analysis.life_history.cohort import Start, cohort_shares
-from exactpop.analysis.life_history.survival import expected_visits, immortal_stages
+from exactpop.analysis.life_history.generations import generations, next_generation
+from exactpop.analysis.life_history.survival import immortal_stages
 from exactpop.analysis.responses.perturbation import sensitivity
-from exactpop.analysis.stable_growth.growth import growth_rate, radius_against, spectral_radius
+from exactpop.analysis.stable_growth.growth import growth_rate, spectral_radius
+from exactpop.analysis.stable_growth.known import unless_known
 from exactpop.errors import UndefinedError
-from exactpop.exact.matrix import Matrix, SparseRow, remembered
-from exactpop.exact.rationals import ZERO, from_fmpq, sum_of_products, to_fmpq
+from exactpop.exact.matrix import ones, remembered
+from exactpop.exact.rationals import ZERO, from_fmpq, to_fmpq
 from exactpop.exact.real import CertifiedReal, Rational, weighted_total
 from exactpop.exact.reals.logarithm import LogarithmRatio
 from exactpop.exact.reals.perron_root import PerronRoot
 from exactpop.model.by_stage import Extended, StageVector
 from exactpop.model.projection_matrix import MatrixLike, ProjectionMatrix, as_matrix
 from exactpop.model.stages import positions
+
+LOG_RATIO, PARENT_AGE = "generation_time.log_ratio", "generation_time.parent_age"
 
 
 def net_reproductive_rate(matrix: MatrixLike) -> CertifiedReal | float:
@@ -45,11 +49,11 @@ def net_reproductive_rate_by_stage(matrix: MatrixLike) -> StageVector[Extended]:
     >>> list(net_reproductive_rate_by_stage(matrix))
     [Fraction(2, 1), Fraction(0, 1)]
     """
-    matrix = as_matrix(matrix)
-    births = matrix.fertility.entries.nonzero
-    return StageVector(
-        matrix.stages, tuple(_offspring(matrix, births[j], j) for j in range(len(matrix)))
-    )
+    found = generations(matrix := as_matrix(matrix))
+    values: list[Extended] = [ZERO] * len(matrix)
+    for k, j in enumerate(found.newborn):
+        values[j] = inf if j in found.endless([j]) else from_fmpq(found.offspring[j, k])
+    return StageVector(matrix.stages, tuple(values))
 
 
 def lifetime_offspring(matrix: MatrixLike) -> StageVector[Extended]:
@@ -59,11 +63,10 @@ def lifetime_offspring(matrix: MatrixLike) -> StageVector[Extended]:
     >>> list(lifetime_offspring(matrix))
     [Fraction(2, 1), Fraction(4, 1)]
     """
-    matrix = as_matrix(matrix)
-    (births,) = Matrix([matrix.fertility.entries.column_sums()]).nonzero
-    return StageVector(
-        matrix.stages, tuple(_offspring(matrix, births, j) for j in range(len(matrix)))
-    )
+    found = generations(matrix := as_matrix(matrix))
+    totals, endless = found.offspring * ones(len(found.newborn), 1), found.endless(found.newborn)
+    values = [inf if j in endless else from_fmpq(x) for j, x in enumerate(totals.entries())]
+    return StageVector(matrix.stages, tuple(values))
 
 
 def generation_time_log_ratio(matrix: MatrixLike) -> CertifiedReal:
@@ -73,7 +76,11 @@ def generation_time_log_ratio(matrix: MatrixLike) -> CertifiedReal:
     >>> generation_time_log_ratio(matrix) == 2
     True
     """
-    matrix = as_matrix(matrix)
+    return _log_ratio(as_matrix(matrix))
+
+
+@unless_known(LOG_RATIO)
+def _log_ratio(matrix: ProjectionMatrix) -> CertifiedReal:
     per_generation, per_step = net_reproductive_rate(matrix), growth_rate(matrix)
     if not isinstance(per_generation, CertifiedReal) or per_generation == 0:
         raise UndefinedError(f"R0 is {'infinite' if per_generation else 0}, so has no logarithm")
@@ -93,7 +100,11 @@ def generation_time_parent_age(matrix: MatrixLike) -> CertifiedReal:
     >>> generation_time_parent_age(matrix) == 2
     True
     """
-    matrix = as_matrix(matrix)
+    return _parent_age(as_matrix(matrix))
+
+
+@unless_known(PARENT_AGE)
+def _parent_age(matrix: ProjectionMatrix) -> CertifiedReal:
     births, slopes = matrix.fertility.entries, sensitivity(matrix).rows
     through_births = weighted_total(
         (slopes[i][j], rate) for i, row in enumerate(births.nonzero) for j, rate in row.items()
@@ -114,57 +125,31 @@ def generation_time_cohort(matrix: MatrixLike, *, start: Start = None) -> Fracti
     Fraction(2, 1)
     """
     matrix = as_matrix(matrix)
-    shares, moves = cohort_shares(matrix, start), _plausible_survival(matrix)
-    births = matrix.fertility.entries.column_sums()
-    parents = moves.digraph.ancestors(j for j, offspring in enumerate(births) if offspring)
-    held = [j for j, share in enumerate(shares) if share]
-    lived = sorted(set(moves.digraph.descendants(held)).intersection(parents))
-    if not lived:
+    shares, found = cohort_shares(matrix, start), generations(matrix)
+    held = {j: to_fmpq(share) for j, share in enumerate(shares) if share is not ZERO and share}
+    if not held.keys().isdisjoint(found.endless(found.newborn)):
+        raise UndefinedError("some of the cohort reproduce for ever, so there is no mean age")
+    offspring = found.offspring * ones(len(found.newborn), 1)
+    born, aged = (
+        sum([values[j, 0] * share for j, share in held.items()], fmpq())
+        for values in (offspring, found.onward(offspring))
+    )
+    if not born:
         names = ", ".join(matrix.stages[j] for j in held)
         raise UndefinedError(f"a cohort in stage {names} never reproduces")
-    if set(lived).intersection(immortal_stages(moves)):
-        raise UndefinedError("some of the cohort reproduce for ever, so there is no mean age")
-    cohort, fertility = (
-        fmpq_mat(len(lived), 1, [to_fmpq(values[j]) for j in lived]) for values in (shares, births)
-    )
-    system, fertility = moves.submatrix(lived).from_identity(), fertility.transpose()
-    visits = system.solve(cohort)
-    return from_fmpq((fertility * system.solve(visits))[0, 0] / (fertility * visits)[0, 0])
-
-
-def _plausible_survival(matrix: ProjectionMatrix) -> Matrix:
-    moves = matrix.survival.entries
-    if immortal_stages(moves) and radius_against(moves, 1) > 0:
-        raise UndefinedError("survival is above 1: survivors alone multiply, without any births")
-    return moves
-
-
-def _offspring(matrix: ProjectionMatrix, births: SparseRow, start: int) -> Extended:
-    _plausible_survival(matrix)
-    visits = expected_visits(matrix).rows
-    fertile = [(rate, visits[j][start]) for j, rate in births.items()]
-    finite = [(rate, time) for rate, time in fertile if not isinstance(time, float)]
-    return sum_of_products(finite) if len(finite) == len(fertile) else inf
+    return from_fmpq(aged / born)
 
 
 @remembered
 def _net_reproductive_rate(matrix: ProjectionMatrix) -> CertifiedReal | float:
-    moves = _plausible_survival(matrix)
-    core = positions(matrix.stages, matrix.reproductive_core)
-    if not core:
-        return Rational(ZERO)
-    if set(core).intersection(immortal_stages(moves)):
+    found, immortal = generations(matrix), immortal_stages(matrix.survival.entries)
+    if immortal and set(positions(matrix.stages, matrix.reproductive_core)).intersection(immortal):
         return inf
-    births, within = matrix.fertility.entries.submatrix(core), moves.submatrix(core)
     # The other rows of F N are zero, so its radius is that of the block of newborns' stages.
-    newborn = [i for i, row in enumerate(births.nonzero) if row]
-    fertile = Matrix.from_nonzero([births.nonzero[i] for i in newborn], len(core)).to_flint()
-    lifetime = within.from_identity().transpose().solve(fertile.transpose()).tolist()
-    next_generation = fmpq_mat([lifetime[i] for i in newborn])
-    if len(newborn) == 1 or next_generation.rank() <= 1:
-        diagonal = [next_generation[i, i] for i in range(len(newborn))]
-        return Rational(from_fmpq(sum(diagonal, fmpq())))
-    rate = spectral_radius(Matrix.from_flint(next_generation))
+    block, places = found.between_newborns(), range(len(found.newborn))
+    if len(places) <= 1 or block.rank() <= 1:
+        return Rational(from_fmpq(sum([block[i, i] for i in places], fmpq())))
+    rate = spectral_radius(next_generation(found))
     if isinstance(rate, PerronRoot):
         rate.decide_rationality()
     return rate

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from fractions import Fraction
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import TypeVar
+
+from flint import fmpq_mat
 
 from exactpop.analysis.stable_growth.growth import radius_against
 from exactpop.errors import UndefinedError
 from exactpop.exact.digits import fraction_text
-from exactpop.exact.matrix import Matrix, remembered
-from exactpop.exact.rationals import ONE, ZERO
+from exactpop.exact.digraph import Digraph
+from exactpop.exact.matrix import Matrix, ones, remembered
+from exactpop.exact.rationals import ZERO, from_fmpq
 from exactpop.model.by_stage import Extended, StageMatrix, StageVector
 from exactpop.model.projection_matrix import MatrixLike, ProjectionMatrix, as_matrix
 from exactpop.model.stages import Stages
@@ -65,19 +67,39 @@ def immortal_stages(moves: Matrix) -> list[int]:
     """The stages of each strong component of T that does not die out."""
     if radius_against(moves, 1) < 0:
         return []
-    parts = moves.digraph.strong_components
-    return [i for part in parts if radius_against(moves.submatrix(part), 1) >= 0 for i in part]
+
+    def lasts(part: Sequence[int]) -> bool:
+        if len(part) == 1:
+            return moves.nonzero[part[0]].get(part[0], ZERO) >= 1
+        return radius_against(moves.submatrix(part), 1) >= 0
+
+    return [i for part in moves.digraph.strong_components if lasts(part) for i in part]
 
 
-def impossible_starts(moves: Matrix, stages: Stages) -> dict[int, UndefinedError]:
-    """The stages that lead to one whose survival is above 1, which no probability can be."""
+@remembered
+def mortal_system(moves: Matrix) -> fmpq_mat:
+    """The transpose of I - T, with no moves out of the immortal stages: it is never singular."""
+    if immortal := immortal_stages(moves):
+        rows = [{j: x for j, x in row.items() if j not in immortal} for row in moves.nonzero]
+        moves = Matrix.from_nonzero(rows, len(moves))
+    return moves.from_identity().transpose()
+
+
+def impossible_starts(
+    moves: Matrix, stages: Stages, graph: Digraph | None = None
+) -> dict[int, UndefinedError]:
+    """The stages that lead to one whose survival is above 1, which no probability can be.
+
+    With a `graph`, only its arcs are followed, and a stage that none of them leaves is not judged.
+    """
+    graph = graph or moves.digraph
     reasons: dict[int, UndefinedError] = {}
     for j, survival in enumerate(moves.column_sums()):
-        if survival > 1:
+        if survival.numerator > survival.denominator and graph.targets(j):
             reason = UndefinedError(
                 f"survival from stage {stages[j]} sums to {fraction_text(survival)}, above 1"
             )
-            reasons = dict.fromkeys(moves.digraph.ancestors([j]), reason) | reasons
+            reasons = dict.fromkeys(graph.ancestors([j]), reason) | reasons
     return reasons
 
 
@@ -101,6 +123,8 @@ def expected_visits(matrix: ProjectionMatrix) -> StageMatrix[Extended]:
     """The sum of the powers of T, whether or not its columns are probabilities."""
     moves, size = matrix.survival.entries, len(matrix)
     immortal = immortal_stages(moves)
+    if not immortal:
+        return StageMatrix(matrix.stages, moves.geometric_sum().rows)
     mortal = others(size, immortal)
     rows: list[list[Extended]] = [[ZERO] * size for _ in range(size)]
     for i, finite in zip(mortal, moves.submatrix(mortal).geometric_sum().rows, strict=True):
@@ -121,14 +145,13 @@ def _lifespan(matrix: ProjectionMatrix) -> tuple[StageVector[Extended], StageVec
         **dict.fromkeys(moves.digraph.ancestors(immortal_stages(moves)), inf),
         **impossible_starts(moves, matrix.stages),
     }
-    mortal = others(len(matrix), endless)
-    dying = moves.submatrix(mortal)
-    means = dying.weighted_geometric_sum([ONE] * len(mortal))
-    variances: list[Fraction] = [
-        2 * second - mean - mean**2
-        for mean, second in zip(means, dying.weighted_geometric_sum(means), strict=True)
+    system = mortal_system(moves)
+    steps = system.solve(ones(len(moves), 1))
+    means, seconds = steps.entries(), system.solve(steps).entries()
+    variances = [
+        2 * second - mean * (1 + mean) for mean, second in zip(means, seconds, strict=True)
     ]
     return (
-        by_start(matrix.stages, endless | dict(zip(mortal, means, strict=True))),
-        by_start(matrix.stages, endless | dict(zip(mortal, variances, strict=True))),
+        by_start(matrix.stages, dict(enumerate(map(from_fmpq, means))) | endless),
+        by_start(matrix.stages, dict(enumerate(map(from_fmpq, variances))) | endless),
     )

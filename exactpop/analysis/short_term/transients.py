@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
-from exactpop.analysis.life_history.survival import expected_visits, immortal_stages
+from flint import fmpq_mat
+
+from exactpop.analysis.life_history.generations import Generations, generations, next_generation
+from exactpop.analysis.life_history.reproduction import net_reproductive_rate
+from exactpop.analysis.life_history.survival import immortal_stages
 from exactpop.analysis.responses.perturbation import dot
 from exactpop.analysis.stable_growth.eigenvectors import (
     leading_components,
@@ -17,8 +21,8 @@ from exactpop.analysis.stable_growth.eigenvectors import (
 from exactpop.analysis.stable_growth.growth import growth_rate, positive_growth_rate
 from exactpop.analysis.stable_growth.known import unless_known
 from exactpop.errors import UndefinedError, located
-from exactpop.exact.matrix import Matrix, Vector
-from exactpop.exact.rationals import ONE
+from exactpop.exact.matrix import ones
+from exactpop.exact.rationals import ONE, from_fmpq
 from exactpop.exact.real import CertifiedReal, Rational, RealLike, certified, total
 from exactpop.exact.reals.polynomial_roots import root_modulus
 from exactpop.model.by_stage import PopulationLike, population_vector, real_population
@@ -105,31 +109,40 @@ def momentum(matrix: MatrixLike, population: PopulationLike | None = None) -> Ce
     matrix = as_matrix(matrix)
     if immortal_stages(matrix.survival.entries):
         raise UndefinedError("survivors alone never die out, so no fertility makes it stationary")
-    visits = Matrix(cast(Iterable[Vector], expected_visits(matrix)))  # None is infinite.
-    # T + F/R0 has the left eigenvector of F N, and N times its right one.
-    values, newborns = _per_generation(matrix, matrix.fertility.entries @ visits)
-    stationary = [dot(newborns, row) for row in visits.rows]
-    present: list[RealLike] = [
-        *(stable_structure(matrix) if population is None else _real_shares(matrix, population))
-    ]
-    return dot(map(certified, present), values) * total(stationary) / dot(values, stationary)
-
-
-def _per_generation(matrix: ProjectionMatrix, entries: Matrix) -> list[list[CertifiedReal]]:
-    """The left and the right eigenvector of R0, at any scale."""
-    renewed = [i for i, row in enumerate(entries.nonzero) if i in row]
-    if renewed and entries.rank() == 1:
-        # As is usual, all newborns are of one mix of stages: any row and any column serve.
-        sides = (entries, entries.transpose())
-        return [list(map(Rational, side.rows[renewed[0]])) for side in sides]
-    generations = ProjectionMatrix(entries, stages=matrix.stages)
-    if growth_rate(generations) == 0:
+    if net_reproductive_rate(matrix) == 0:
         raise UndefinedError("R0 is 0, so no level of fertility makes the population stationary")
+    # T + F/R0 has the left eigenvector of F N, and N times its right one. Both follow from the
+    # eigenvectors of the small matrix between newborns.
+    found = generations(matrix)
+    worth, mix = _per_generation(found)
+    present = (
+        list(stable_structure(matrix)) if population is None else _real_shares(matrix, population)
+    )
+
+    def of_newborns(values: fmpq_mat) -> list[CertifiedReal]:
+        rows = values.tolist()
+        return [dot(worth, map(from_fmpq, rows[j])) for j in found.newborn]
+
+    by_kind = (map(from_fmpq, row) for row in found.offspring.transpose().tolist())
+    now = dot([dot(map(certified, present), row) for row in by_kind], worth)
+    lifespans = found.onward(ones(len(matrix), 1))
+    size = dot(mix, [from_fmpq(lifespans[j, 0]) for j in found.newborn])
+    return now * (size / dot(of_newborns(found.onward(found.offspring)), mix))
+
+
+def _per_generation(found: Generations) -> list[list[CertifiedReal]]:
+    """The left and the right eigenvector of R0 among newborns, at any scale."""
+    entries = next_generation(found)
+    if entries.rank() == 1:
+        # As is usual, all newborns are of one mix of stages: any row and any column serve.
+        renewed = next(i for i, row in enumerate(entries.nonzero) if i in row)
+        return [list(map(Rational, side.rows[renewed])) for side in (entries, entries.transpose())]
     if len(leading_components(entries)) > 1:
         raise UndefinedError(
             "separate groups of stages share R0, so no one structure is stationary"
         )
-    return [list(reproductive_value(generations)), list(stable_structure(generations))]
+    between = ProjectionMatrix(entries)
+    return [list(reproductive_value(between)), list(stable_structure(between))]
 
 
 def reactivity(matrix: MatrixLike) -> Fraction:

@@ -12,14 +12,12 @@ from exactpop.model.projection_matrix import ProjectionMatrix
 Value = TypeVar("Value")
 OfMatrix = Callable[[ProjectionMatrix], Value]
 
-_LOOK_UP = "look up a known value"
+_LOOK_UP = "_look_up"
 
 
 def knowing(matrix: ProjectionMatrix, look_up: Callable[[str], Any]) -> ProjectionMatrix:
     """The same matrix, with a function that gives some quantities by key, and None for others."""
-    copy = matrix.annotated()
-    vars(copy)[_LOOK_UP] = look_up
-    return copy
+    return matrix._copy(**{_LOOK_UP: look_up})
 
 
 def unless_known(key: str) -> Callable[[OfMatrix[Value]], OfMatrix[Value]]:

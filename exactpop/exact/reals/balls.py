@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from flint import arb, ctx
 
-from exactpop.exact.rationals import to_fmpq
+from exactpop.exact.rationals import in_lowest_terms, to_fmpq
 
 _lock = threading.RLock()
 
@@ -52,7 +52,8 @@ def to_ball(value: Fraction | int) -> arb:
 def dyadic(point: arb) -> Fraction:
     """The value of a finite ball of radius zero."""
     mantissa, exponent = map(int, point.man_exp())
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+    # The mantissa is odd or zero, so there is nothing to cancel.
+    return in_lowest_terms(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
 
 
 def ends(ball: arb) -> tuple[Fraction, Fraction]:

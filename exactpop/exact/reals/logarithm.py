@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from exactpop.exact.real import CertifiedReal
+from exactpop.exact.real import FIRST_BITS, CertifiedReal
 
 _GREATEST_POWER = 10_000
 
@@ -18,7 +18,9 @@ class LogarithmRatio(CertifiedReal):
         self.number, self.base = number, base
 
     def _enclose(self, bits: int) -> arb:
-        return self.number.ball(bits + 20).log() / self.base.ball(bits + 20).log()
+        # The first bounds usually have bits to spare, and tighter ones cost far more.
+        asked = bits if bits == FIRST_BITS else bits + 20
+        return self.number.ball(asked).log() / self.base.ball(asked).log()
 
     def _equals(self, value: Fraction) -> bool | None:
         if max(abs(value.numerator), value.denominator) > _GREATEST_POWER:

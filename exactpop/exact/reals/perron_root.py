@@ -23,6 +23,8 @@ from exactpop.exact.reals.radius_test import compare_radius
 
 # Bounds this tight rarely hold a fraction this simple by chance, so one that they hold is tested.
 _SIMPLE_DENOMINATOR = 100_000
+# Up to this size, factoring the characteristic polynomial is quicker than tightening the bounds.
+_FACTORED_UP_TO = 8
 
 
 def collatz_wielandt_bounds(matrix: Matrix, vector: Sequence[int]) -> tuple[fmpq, fmpq]:
@@ -73,7 +75,12 @@ class PerronRoot(CertifiedReal):
 
         With D the entries' common denominator, D times a rational root is a whole number.
         """
-        if self.exact is None:
+        if self._rational is None and len(self.block) <= _FACTORED_UP_TO:
+            self._searched = True
+            for root, _ in self.block.to_flint().charpoly().roots():
+                if self._low <= root <= self._high and self._equals(from_fmpq(root)):
+                    self._rational = from_fmpq(root)
+        elif self.exact is None:
             scale = lcm(*(scale for scale, _ in self.block.integer_rows))
             self._tighten(int((self._high * scale).ceil()).bit_length() + 20)
             whole = (self._low * scale).ceil()

@@ -25,12 +25,11 @@ class Source(Protocol):
 
 
 class Prebounded(CertifiedReal):
-    """A positive number strictly between two doubles. What they do not settle, `source` does."""
-
-    _never_negative = True
+    """A nonzero number strictly between two doubles. What they do not settle, `source` does."""
 
     def __init__(self, low: float, high: float, source: Source, index: int) -> None:
         self._low, self._high, self._source, self._index = low, high, source, index
+        self._never_negative = low > 0
 
     def _computed(self) -> CertifiedReal:
         return self._source.number(self._index)

@@ -9,9 +9,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from flint import fmpq_mat
-
-from exactpop.exact.matrix import Matrix
+from exactpop.exact.matrix import Matrix, ones
 
 
 def compare_radius(matrix: Matrix, value: Fraction | int) -> int:
@@ -21,7 +19,7 @@ def compare_radius(matrix: Matrix, value: Fraction | int) -> int:
     size = len(matrix)
     system = matrix.from_identity(value)
     try:
-        solution = system.solve(fmpq_mat(size, 1, [1] * size))
+        solution = system.solve(ones(size, 1))
     except ZeroDivisionError:
         components = matrix.digraph.strong_components
         if len(components) > 1:

@@ -51,3 +51,16 @@ def cells_by_columns(grid: TextGrid) -> list[str]:
     if isinstance(grid, PackedGrid):
         return grid.text.split()
     return list(chain.from_iterable(zip(*grid, strict=True)))
+
+
+def cells_but_zeros(grid: TextGrid) -> list[tuple[int, int, str]]:
+    """The row, column and text of each cell that is not a plain 0, left to right in each row."""
+    if not isinstance(grid, PackedGrid):
+        return [(i, j, c) for i, row in enumerate(grid) for j, c in enumerate(row) if c != "0"]
+    size = grid.size
+    return [(k % size, k // size, c) for k, c in enumerate(grid.text.split()) if c != "0"]
+
+
+def width(grid: TextGrid) -> int:
+    """How many cells the first row has."""
+    return grid.size if isinstance(grid, PackedGrid) else len(grid[0]) if grid else 0

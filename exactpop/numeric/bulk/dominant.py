@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from exactpop.numeric.bulk.elimination import Elimination
 from exactpop.numeric.bulk.proposals import apply, dominant_vectors, refined
-from exactpop.numeric.bulk.rounding import Array, Bounds, in_range, slack
+from exactpop.numeric.bulk.rounding import ENTRY_ROUNDINGS, Array, Bounds, in_range, slack
 from exactpop.numeric.bulk.spectrum import second_modulus
-
-# `nearest` errs by at most this many roundings.
-_ENTRY_ROUNDINGS = 5
 
 
 def _ratios(matrices: Array, vectors: Array) -> Bounds:
     """Bounds on (A x)_i / x_i for the exact A. They are NaN where x_i is 0, or x is unusable."""
     ratios = apply(matrices, vectors) / np.where(vectors > 0, vectors, np.nan)
-    roundings = matrices.shape[1] + _ENTRY_ROUNDINGS + 1
+    roundings = matrices.shape[1] + ENTRY_ROUNDINGS + 1
     return Bounds(ratios, ratios).widened(roundings).where(in_range(vectors, 1))
 
 
@@ -108,35 +107,55 @@ class Stack:
     @cached_property
     def stable_structure(self) -> Bounds:
         """The right eigenvector, summing to 1."""
-        return _checked(self._eigenvector(0))
+        return self._eigenvector(0).checked()
 
     @cached_property
     def reproductive_value(self) -> Bounds:
         """The left eigenvector, summing to 1."""
-        return _checked(self._eigenvector(1))
+        return self._eigenvector(1).checked()
 
     @cached_property
     def sensitivity(self) -> Bounds:
         """v_i w_j / <v, w>."""
         left, right = self.reproductive_value, self.stable_structure
         scaled = left.over(left.times(right).total())
-        return _checked(scaled.at(np.s_[:, :, None]).times(right.at(np.s_[:, None, :])))
+        return scaled.at(np.s_[:, :, None]).times(right.at(np.s_[:, None, :])).checked()
 
     @cached_property
     def elasticity(self) -> Bounds:
         """The sensitivity times the entry, over the radius."""
-        entries = Bounds(self.matrices, self.matrices).widened(_ENTRY_ROUNDINGS)
+        entries = Bounds(self.matrices, self.matrices).widened(ENTRY_ROUNDINGS)
         return self.sensitivity.times(entries).over(self._sharp_rate.at(np.s_[:, None, None]))
 
     @cached_property
     def damping_ratio(self) -> Bounds:
         """The radius over the next greatest modulus, where that is proved to be less."""
-        second = second_modulus(self.blocks, _ENTRY_ROUNDINGS)
+        second = second_modulus(self.blocks, ENTRY_ROUNDINGS)
         proved = self.simple & (second.lower > 0) & (second.upper < self.growth_rate.lower)
         return self.growth_rate.over(second).where(proved)
 
+    @cached_property
+    def sharpest_rate(self) -> Bounds:
+        """The spectral radius, as tightly as it is known."""
+        (lower, upper), (low, high) = self.growth_rate, self._sharp_rate
+        return Bounds(np.fmax(lower, low), np.fmin(upper, high))
 
-def _checked(bounds: Bounds) -> Bounds:
-    """The bounds that are in range, and so can be multiplied further."""
-    axes = tuple(range(1, bounds.lower.ndim))
-    return bounds.where(in_range(bounds.lower, axes) & in_range(bounds.upper, axes))
+    @cached_property
+    def indicator(self) -> Bounds:
+        """1 - det(I - A), of either sign, where it is sure not to be a whole number."""
+        whole, error = Elimination(self.blocks, ENTRY_ROUNDINGS, inverse=False).determinant()
+        error += (1 + abs(whole)) * slack(whole, 2)
+        lower, upper = 1 - whole - error, 1 - whole + error
+        return Bounds(lower, upper).where(self.usable & (np.floor(upper) < lower))
+
+    @cached_property
+    def facts(self) -> dict[str, list[Any]]:
+        """What the pattern of zeros plainly shows of each matrix, or None."""
+        stays = self.matrices.diagonal(axis1=1, axis2=2) > 0
+        settles: Any = (self.together & stays[:, None, :]).any(axis=2) | ~self.blocks.any(axis=2)
+        irreducible = self.together.all(axis=(1, 2))
+        # A stage in which one can stay gives its component the period 1.
+        return {
+            "irreducible": np.where(self.usable, irreducible, np.array(None)).tolist(),
+            "period": [1 if sure else None for sure in stays.any(axis=1) & settles.all(axis=1)],
+        }

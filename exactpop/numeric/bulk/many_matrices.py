@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from fractions import Fraction
 from itertools import chain
 from math import isqrt
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from exactpop.exact.rationals import ONE
 from exactpop.numeric.bulk.dominant import Stack
+from exactpop.numeric.bulk.generations import SplitStack
 from exactpop.numeric.bulk.rounding import Array, Bounds, nearest
 
 Cell = TypeVar("Cell", bound=Hashable)
+#: The row, the column and the share of births of each entry that has any; None if unknown.
+Shares: TypeAlias = Iterable[tuple[int, int, Fraction]] | None
 
 # As simple as the fractions that the exact computation looks for, or a short decimal.
 _SIMPLE_DENOMINATOR = 100_000
@@ -20,59 +25,93 @@ _SHORT_DECIMAL = 1e9
 
 
 class ManyMatrices:
-    """Each matrix is a list of cells, by columns. `ratio` gives a cell's two whole numbers."""
+    """Each matrix is a list of cells, by columns. `ratio` gives a cell's two whole numbers.
+
+    `shares` gives a matrix's births, by its number. It is called only if they are needed.
+    """
 
     def __init__(
-        self, matrices: Sequence[Sequence[Cell]], ratio: Callable[[Cell], tuple[int, int]]
+        self,
+        matrices: Sequence[Sequence[Cell]],
+        ratio: Callable[[Cell], tuple[int, int]],
+        shares: Callable[[int], Shares],
     ) -> None:
         numbers = {cell: i for i, cell in enumerate(dict.fromkeys(chain.from_iterable(matrices)))}
         values = nearest(map(ratio, numbers))
-        members: dict[int, list[Sequence[Cell]]] = {}
-        #: For each matrix, its size and its place among those of that size.
-        self.places = []
-        for cells in matrices:
-            alike = members.setdefault(size := isqrt(len(cells)), [])
-            self.places.append((size, len(alike)))
-            alike.append(cells)
+        #: For each size, the numbers of its matrices.
+        self._members: dict[int, list[int]] = {}
+        for number, cells in enumerate(matrices):
+            self._members.setdefault(isqrt(len(cells)), []).append(number)
         self._stacks = {}
-        for size, alike in members.items():
-            chosen = np.fromiter(map(numbers.__getitem__, chain.from_iterable(alike)), np.intp)
+        for size, members in self._members.items():
+            alike = chain.from_iterable(map(matrices.__getitem__, members))
+            chosen = np.fromiter(map(numbers.__getitem__, alike), np.intp)
             entries = values[chosen].reshape(-1, size, size).transpose(0, 2, 1)
             self._stacks[size] = Stack(np.ascontiguousarray(entries))
-        self._bounds: dict[tuple[str, int], tuple[Array, Array, list[bool], list[bool]]] = {}
-        self._rational: dict[int, list[bool]] = {}
+        self._shares, self._count = shares, len(matrices)
+        self._split_stacks: dict[int, SplitStack] = {}
+        self._known: dict[object, list[Any]] = {}
 
-    def _of_stack(self, quantity: str, size: int) -> tuple[Array, Array, list[bool], list[bool]]:
-        """The bounds, and whether each matrix's are proved, and are within 1e-12 of each other."""
-        if (quantity, size) not in self._bounds:
-            with np.errstate(all="ignore"):
-                lower, upper = getattr(self._stacks[size], quantity).as_doubles()
-            axes = tuple(range(1, lower.ndim))
-            proved = (((lower > 0) & (upper < np.inf)) | (upper == 0)).all(axis=axes)
-            narrow = (upper - lower <= 0.99e-12 * lower).all(axis=axes)
-            self._bounds[quantity, size] = lower, upper, proved.tolist(), narrow.tolist()
-        return self._bounds[quantity, size]
+    def bounds(self, quantity: str, *, narrow: bool = False) -> list[tuple[Any, Any] | None]:
+        """For each matrix, doubles strictly either side of each nonzero value; None if not proved.
 
-    def bounds(self, quantity: str, number: int, *, narrow: bool = False) -> tuple[Any, Any] | None:
-        """Doubles strictly either side of each nonzero value, in arrays; None if not proved.
-
-        `quantity` is an attribute of `Stack`. With `narrow`, wide bounds give None too.
+        `quantity` is an attribute of `Stack` or `SplitStack`. Several values come in arrays.
+        With `narrow`, bounds that are more than 1e-12 of the value apart give None too.
         """
-        size, place = self.places[number]
-        lower, upper, proved, is_narrow = self._of_stack(quantity, size)
-        if not proved[place] or (narrow and not is_narrow[place]):
-            return None
-        return lower[place], upper[place]
 
-    def may_be_rational(self, number: int) -> bool:
-        """Whether the growth rate is an entry, or its bounds hold a simple fraction."""
-        size, place = self.places[number]
-        if size not in self._rational:
+        def of_size(size: int) -> Iterable[tuple[Any, Any] | None]:
+            stack = self._stacks[size] if hasattr(Stack, quantity) else self._split_stack(size)
+            lower, upper = getattr(stack, quantity).as_doubles()
+            proved = (np.sign(lower) == np.sign(upper)) & (upper - lower < np.inf)
+            if narrow:
+                proved &= upper - lower <= 0.99e-12 * abs(lower)
+            ends = (lower, upper) if lower.ndim > 1 else (lower.tolist(), upper.tolist())
+            sure = proved.all(axis=tuple(range(1, lower.ndim))).tolist()
+            return [(a, b) if is_sure else None for a, b, is_sure in zip(*ends, sure, strict=True)]
+
+        return self._by_number((quantity, narrow), of_size)
+
+    def facts(self, name: str) -> list[Any]:
+        """For each matrix, one of the `Stack.facts`."""
+        return self._by_number(name, lambda size: self._stacks[size].facts[name])
+
+    def may_be_rational(self) -> list[bool]:
+        """For each matrix, whether the growth rate is an entry, or is near a simple fraction."""
+
+        def of_size(size: int) -> Any:
             stack = self._stacks[size]
+            simple = _holds_a_simple_fraction(stack.growth_rate.as_doubles())
+            return (simple | (stack.leading.sum(axis=1) == 1)).tolist()
+
+        return self._by_number("may be rational", of_size)
+
+    def _by_number(self, key: object, of_size: Callable[[int], Iterable[Any]]) -> list[Any]:
+        if key not in self._known:
+            values = [None] * self._count
             with np.errstate(all="ignore"):
-                simple = _holds_a_simple_fraction(stack.growth_rate.as_doubles())
-                self._rational[size] = (simple | (stack.leading.sum(axis=1) == 1)).tolist()
-        return self._rational[size][place]
+                for size, members in self._members.items():
+                    for number, value in zip(members, of_size(size), strict=True):
+                        values[number] = value
+            self._known[key] = values
+        return self._known[key]
+
+    def _split_stack(self, size: int) -> SplitStack:
+        if size not in self._split_stacks:
+            stack, places, ratios = self._stacks[size], [], [(1, 1), (0, 1)]
+            survival, births = np.ones_like(stack.matrices), np.zeros_like(stack.matrices)
+            for place, number in enumerate(self._members[size]):
+                if (shares := self._shares(number)) is None:
+                    survival[place] = np.nan
+                for i, j, share in shares or ():
+                    places.append((place, i, j, 0 if share is ONE else len(ratios)))
+                    if share is not ONE:
+                        top, bottom = share.as_integer_ratio()
+                        ratios += [(top, bottom), (bottom - top, bottom)]
+            *entries, chosen = np.array(places, dtype=np.intp).reshape(-1, 4).T
+            values = nearest(ratios)
+            births[*entries], survival[*entries] = values[chosen], values[chosen + 1]
+            self._split_stacks[size] = SplitStack(stack, survival, births)
+        return self._split_stacks[size]
 
 
 def _holds_a_simple_fraction(bounds: Bounds) -> Array:

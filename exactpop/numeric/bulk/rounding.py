@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[Any]
 #: Numbers between 1/RANGE and RANGE can be multiplied three at a time, and summed, without
 #: underflow or overflow. Anything else is left to exact arithmetic.
 RANGE = 2.0**200
+#: `nearest` errs by at most this many roundings.
+ENTRY_ROUNDINGS = 5
 
 
 def working_type() -> type[np.floating[Any]]:
@@ -87,8 +89,16 @@ class Bounds(NamedTuple):
         chosen = proved.reshape(-1, *[1] * (self.lower.ndim - 1))
         return Bounds(*(np.where(chosen, end, np.nan) for end in self))
 
+    def checked(self) -> Bounds:
+        """The bounds that are in range, and so can be multiplied further."""
+        axes = tuple(range(1, self.lower.ndim))
+        return self.where(in_range(self.lower, axes) & in_range(self.upper, axes))
+
     def as_doubles(self) -> Bounds:
         """Doubles strictly outside the bounds. An exact zero stays zero at both ends."""
         lower, upper = (end.astype(np.float64) for end in self)
-        is_zero = self.upper == 0
-        return Bounds(np.nextafter(lower, 0), np.where(is_zero, 0, np.nextafter(upper, np.inf)))
+        is_zero = (self.upper == 0) & (self.lower == 0)
+        return Bounds(
+            np.where(is_zero, 0, np.nextafter(lower, -np.inf)),
+            np.where(is_zero, 0, np.nextafter(upper, np.inf)),
+        )

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactpop.numeric.long_run.bounded_log import LOG_ERROR, bounded_log
+from exactpop.numeric.bounded_log import LOG_ERROR, bounded_log
 from exactpop.numeric.long_run.scaled_matrices import TINY, Floats, Integers, ScaledMatrices
 
 LEAST_FLOW = 2.0**-400

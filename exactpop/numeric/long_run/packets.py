@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from exactpop.numeric.long_run.bounded_log import LOG_ERROR, bounded_log
+from exactpop.numeric.bounded_log import LOG_ERROR, bounded_log
 from exactpop.numeric.long_run.random_words import Chances
 from exactpop.numeric.long_run.scaled_matrices import Floats, Integers, ScaledMatrices
 

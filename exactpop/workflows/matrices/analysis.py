@@ -115,9 +115,13 @@ class AnalysisPlan:
         """The quantities of each step, in order and one step at a time."""
         return self.each(_values)
 
-    def each(self, finish: Callable[[StudyStep, Values], Finished]) -> Iterator[Finished]:
+    def each(
+        self, finish: Callable[[StudyStep, Values], Finished], *, decimals_only: bool = False
+    ) -> Iterator[Finished]:
         """`finish` of each step's values. Digits are computed on demand, so workers do it."""
-        job = partial(_finished, replace(self.analysis, in_bulk=len(self.steps) >= FEWEST), finish)
+        many = len(self.steps) >= FEWEST
+        analysis = replace(self.analysis, in_bulk=many, decimals_only=decimals_only)
+        job = partial(_finished, analysis, finish)
         # A worker's share is large enough to certify together, if there are steps to spare.
         chunk = 256 if len(self.steps) > 1_000 else 16
         return map_chunks(
