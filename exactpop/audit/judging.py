@@ -11,7 +11,12 @@ from math import inf
 from exactpop.analysis.rounding.deadline import OutOfTimeError, time_left, time_limit
 from exactpop.audit.claims.eigenvalues import EigenvalueClaim
 from exactpop.audit.claims.families import Families, family_result
-from exactpop.audit.claims.more_quantities import STOCHASTIC_GROWTH, STOCHASTIC_LOG_GROWTH
+from exactpop.audit.claims.loops import LoopClaim
+from exactpop.audit.claims.more_quantities import (
+    LOOP_ELASTICITY,
+    STOCHASTIC_GROWTH,
+    STOCHASTIC_LOG_GROWTH,
+)
 from exactpop.audit.claims.numbers import NumberClaim
 from exactpop.audit.claims.orders import OrderClaim
 from exactpop.audit.claims.quantities import (
@@ -82,6 +87,8 @@ class Judge:
             return None
         if is_spectrum(quantity):
             return EigenvalueClaim(claim, quantity, self.subjects)
+        if quantity is LOOP_ELASTICITY:
+            return LoopClaim(claim, quantity, self.subjects)
         # A stage may be named by a number, as in "the greatest reproductive value is that of 3".
         is_value = (
             is_claimed_number(claim.printed)

@@ -34,6 +34,8 @@ class Claim:
       places in order. A ranking compares only the places listed, and a tie counts as right.
     - `eigenvalues`, some or all and in any order, where `entry` gives the rank of one; and
       `second_modulus`.
+    - `loop_elasticity`, of the loop that `entry` names, as in "seed -> adult -> seed". It is
+      decided where it does not depend on how the arcs are shared among loops.
     - `projected_population` and `projected_total`, from `population` after `steps`.
     - `contributions` and `growth_rate_difference`, against the matrix named by `versus`. The
       `scaling` of contributions is `midpoint`, `reference` or `exact`.

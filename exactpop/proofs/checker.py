@@ -10,6 +10,9 @@ its class and those that it inherits from:
     optimum, infeasibility, family    Families
     stochastic                        LongRun
     contradiction                     Claims
+
+`exactpop check CERTIFICATE --save-short-checker FILE` leaves out all that one certificate does
+not use.
 """
 
 from __future__ import annotations
@@ -22,9 +25,9 @@ import sys
 import textwrap
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import reduce
-from itertools import pairwise
-from math import ceil, floor, inf
+from functools import partial, reduce
+from itertools import accumulate, pairwise
+from math import ceil, floor, gcd, inf, lcm
 from pathlib import Path
 from typing import Any
 
@@ -54,45 +57,188 @@ KEYS = {
     "stochastic": "matrices chain frequencies verdict bound histories",
     "contradiction": f"quantity claimed factor witness {BOX_KEYS}",
 }
-#: L = T + F is the matrix and x the population; `ones` and `chosen` are columns of 1s and of 0s
-#: and 1s, and `later` has 1s below the diagonal. `@` is the matrix product, `t` transposes, and
-#: the other operators go entry by entry.
+#: A contradiction needs these only for some quantities.
+FURTHER_KEYS: dict[str, Any] = {"marked": [], "numbers": {}, "changes": [], "others": []}
+WORDS = {"false": 0, "true": 1, "Leslie": 1, "Lefkovitch": 2, "progressive": 3, "general": 4}
+#: L = T + F is the matrix and x the population. `ones` is a column of 1s; `chosen` and `marked`
+#: have 1s in their stages; `later` has 1s below the diagonal. `age` is the column from 0 to
+#: `steps`. K is the first of the other matrices, and `product` that of them all. `@` is the matrix
+#: product; other operators go entry by entry. `Claims.call` says what the plain functions do.
+#: Every formula holds whatever `below` and `above` are; so does one with a `tail`, for any `steps`.
 DEFINITIONS = {
+    "sum(A)": "total(t(total(A)))", "top(A)": "max(t(max(A)))", "columns(A)": "total(t(A))",
+    "safe(A)": "A + 1 - positive(A)", "over(A, B)": "(A - B) * positive(A - B)",
     "matrix": "L", "survival": "T", "fertility": "F", "indicator": "1 - det(I - L)",
-    "growth_rate": "radius(L + I) - 1",
-    "core_growth_rate": "radius(L * chosen * t(chosen) + I) - 1",
-    "w": "inv(growth_rate * I - L + 1) @ ones", "stable_structure": "w",
-    "v": "inv(growth_rate * I - t(L) + 1) @ ones", "reproductive_value": "v",
-    "sensitivity": "v @ t(w) / (t(v) @ w)", "elasticity": "sensitivity * L / growth_rate",
-    "damping_ratio": "growth_rate / radius(L - growth_rate * t(sensitivity))",
-    "keyfitz_distance": "t(ones) @ abs(x / (t(ones) @ x) - w) / 2",
-    "inertia": "t(v) @ x / (t(ones) @ x) / (t(v) @ w)",
-    "reactivity": "max(t(ones) @ L)", "standardised_reactivity": "reactivity / growth_rate",
-    "first_step_attenuation": "-max(-t(ones) @ L)",
-    "standardised_first_step_attenuation": "first_step_attenuation / growth_rate",
-    "N": "inv(I - T)", "fundamental_matrix": "N", "life_expectancy": "t(N) @ ones",
-    "life_expectancy_variance": "2 * t(N) @ life_expectancy - life_expectancy - life_expectancy**2",
-    "net_reproductive_rate": "radius(F @ N + I) - 1", "lifetime_offspring": "t(F @ N) @ ones",
-    "net_reproductive_rate_by_stage": "(F @ N * I) @ ones",
-    "generation_time_log_ratio": "log(net_reproductive_rate) / log(growth_rate)",
-    "generation_time_parent_age": "growth_rate * (t(v) @ w) / (t(v) @ F @ w)",
-    "generation_time_cohort": "t(ones) @ F @ N @ N @ chosen / (t(ones) @ F @ N @ chosen)",
-    "M": "inv(I - t(T) * (1 - chosen))", "chance_of_reaching": "M @ chosen",
-    "steps_to_reach": "M @ M @ chosen / (M @ chosen) - 1",
-    "P": "t(T) * (1 - chosen) / (t(T) @ ones + chosen)",
-    "steps_to_reach_if_none_died": "inv(I - P) @ (1 - chosen)",
+    "rate(A)": "radius(A + I) - 1", "right(A)": "inv(rate(A) * I - A + 1) @ ones",
+    "left(A)": "inv(rate(A) * I - t(A) + 1) @ ones",
+    "slopes(A, B)": "left(A) @ t(right(B)) / (t(left(A)) @ right(B))",
+    "growth_rate": "rate(L)", "core_growth_rate": "rate(L * chosen * t(chosen))",
+    "w": "right(L)", "stable_structure": "w", "v": "left(L)", "reproductive_value": "v",
+    "S": "slopes(L, L)", "sensitivity": "S", "elasticity": "S * L / growth_rate",
     "intrinsic_rate": "log(growth_rate)", "percent_change": "100 * (growth_rate - 1)",
     "doubling_time": "log(2) / intrinsic_rate", "halving_time": "-doubling_time",
-    "damping_time": "log(10) / log(damping_ratio)", "projection_distance": "inertia - 1",
-    "population_reactivity": "t(ones) @ L @ x / (t(ones) @ x) / growth_rate",
-    "inertia_bounds_greatest": "max(t(v)) / (t(v) @ w)",
-    "inertia_bounds_least": "-max(-t(v)) / (t(v) @ w)",
-    "E": "sensitivity * T / growth_rate", "elasticity_by_type_stasis": "t(ones) @ (E * I) @ ones",
-    "elasticity_by_type_progression": "t(ones) @ (E * later) @ ones",
-    "elasticity_by_type_retrogression": "t(ones) @ (E * t(later)) @ ones",
-    "elasticity_by_type_fertility": "t(ones) @ (elasticity - E) @ ones",
-    "vital_rates_survival": "t(T) @ ones",
-    "stage_at_death": "(1 - vital_rates_survival) * (N @ chosen)",
+    # The life cycle. True is 1, and a list of stages is true in each of them.
+    "parts(A)": "reach(A) * t(reach(A))", "strong_components": "parts(L)",
+    "irreducible": "-top(-parts(L))", "period": "periods(L)",
+    "primitive": "irreducible * positive(sum(L)) * (1 - positive(period - 1))",
+    "reproductive_core": "positive(parts(L) @ total(F * parts(L)))",
+    "unobserved": "1 - positive(x)", "newborn": "positive(total(F)) * (1 + reproductive_core)",
+    "best(u)": "1 - positive(abs(total(later) + 1 - where(u)))",
+    "cohort_start": "best(newborn * sum(ones) - total(later))",
+    "general": "positive(sum(T * t(later)))", "beyond": "positive(later @ later)",
+    "progressive": "positive(general + sum(T * beyond) + sum(F * positive(total(later))))",
+    "pattern_class": "1 + positive(progressive + sum(T * I)) + progressive + general",
+    "indicator_guaranteed": "(1 - positive(sum(F * F)**2 - sum((t(F) @ F)**2))) "
+    "* positive(1 - rate(T))",
+    "loop_elasticities_independent_loops": "sum(positive(elasticity)) - sum(positive(S * I)) + 1",
+    # The short term. Once the sizes lie between two multiples of v, they stay between them.
+    "second_modulus": "radius(L - growth_rate * t(S))", "y": "x / sum(x)",
+    "damping_ratio": "growth_rate / second_modulus", "damping_time": "log(10) / log(damping_ratio)",
+    "keyfitz_distance": "sum(abs(y - w)) / 2", "inertia": "t(v) @ y / (t(v) @ w)",
+    "projection_distance": "inertia - 1", "population_reactivity": "sum(L @ y) / growth_rate",
+    "first_step": "sum(L @ y)", "offspring_of_a_cohort": "t(lifetime_offspring) @ chosen",
+    "reactivity": "top(columns(L))", "standardised_reactivity": "reactivity / growth_rate",
+    "first_step_attenuation": "-top(-columns(L))",
+    "standardised_first_step_attenuation": "first_step_attenuation / growth_rate",
+    "inertia_bounds_greatest": "top(v) / (t(v) @ w)",
+    "inertia_bounds_least": "-top(-v) / (t(v) @ w)",
+    "D": "inv(growth_rate * I - L + t(S)) - t(S)",
+    "cohen_distance": "growth_rate * sum(abs(D @ y))",
+    "stationary": "T + F / net_reproductive_rate", "momentum": "t(w) @ total(Q)",
+    "Q": "slopes(stationary, stationary)", "momentum_of_x": "t(y) @ total(Q)",
+    "Z": "ages(t(L) / growth_rate, ones)", "last": "1 - positive(steps - age)",
+    "seen(A, sign)": "top(sign * t(A) @ Z)",
+    "tail(A, sign)": "over(top(t(A) @ v * top(sign * Z @ last / v)), seen(A, sign))",
+    "extreme(A, sign)": "sign * (seen(A, sign) + between(0, tail(A, sign)))",
+    "step(A, sign)": "where(max(sign * t(Z) @ A)) - 1 + nil(tail(A, sign))",
+    "stage(sign)": "best(max(sign * Z)) + nil(tail(I, sign))",
+    "maximum_amplification_value": "extreme(I, 1)", "maximum_attenuation_value": "extreme(I, -1)",
+    "maximum_amplification_value_of_x": "extreme(y, 1)",
+    "maximum_attenuation_value_of_x": "extreme(y, -1)",
+    "maximum_amplification_step": "step(I, 1)", "maximum_attenuation_step": "step(I, -1)",
+    "maximum_amplification_step_of_x": "step(y, 1)", "maximum_attenuation_step_of_x": "step(y, -1)",
+    "maximum_amplification_stage": "stage(1)", "maximum_attenuation_stage": "stage(-1)",
+    "strays(A)": "positive(abs(t(A) @ t(L) @ Z / growth_rate / (t(A) @ Z) - 1) - 1 / 100)",
+    "settled(A)": "top(strays(A) * t(age + 1)) + 1 "
+    "+ nil(top(Z @ last / v) / -top(-Z @ last / v) - 101 / 100)",
+    "convergence_time": "settled(I)", "convergence_time_of_x": "settled(y)",
+    "faded": "(above - 1) * columns(inv(above * I - L / growth_rate)) + nil(1 - above)",
+    "kreiss_bounds_greatest": "between(top(faded), extreme(I, 1))",
+    "kreiss_bounds_least": "between(-top(-faded), extreme(I, -1))",
+    "projected_population": "power(L) @ x", "projected_total": "sum(projected_population)",
+    # Responses. For the vital rates, the dormant stages are `chosen`.
+    "second_derivatives": "2 * S * t(D)",
+    "second_derivatives_with_entry": "S @ marked @ t(D @ chosen) + t(D) @ marked @ t(chosen) @ S",
+    "elasticity_derivatives": "(second_derivatives * L - elasticity * S + S) / growth_rate",
+    "elasticity_derivatives_with_entry": "(second_derivatives_with_entry * L "
+    "- elasticity * (t(chosen) @ S @ marked) + S * chosen * t(marked)) / growth_rate",
+    "awake": "(1 - chosen) * t(1 - chosen)", "up": "later * awake", "down": "t(later) * awake",
+    "asleep": "(1 - awake) * (1 - I)", "E": "S * T / growth_rate", "s": "columns(T)",
+    "b": "columns(F)", "elasticity_by_type_stasis": "sum(E * I)",
+    "elasticity_by_type_progression": "sum(E * up)",
+    "elasticity_by_type_retrogression": "sum(E * down)",
+    "elasticity_by_type_dormancy": "sum(E * asleep)",
+    "elasticity_by_type_fertility": "sum(elasticity - E)",
+    "elasticity_by_type": "stack(elasticity_by_type_stasis, elasticity_by_type_progression, "
+    "elasticity_by_type_retrogression, elasticity_by_type_dormancy, elasticity_by_type_fertility)",
+    "vital_rates_survival": "s", "vital_rates_stasis": "columns(T * I) / s",
+    "vital_rates_growth": "columns(T * up) / s", "vital_rates_shrinkage": "columns(T * down) / s",
+    "vital_rates_dormancy": "columns(T * asleep) / s", "vital_rates_fecundity": "b / safe(s)",
+    "gain": "(S - t(columns(S * I))) * t(positive(columns(positive(T)) - 1))",
+    "vital_rate_elasticities_survival": "columns(elasticity) * positive(s)",
+    "vital_rate_elasticities_survival_alone": "columns(E)",
+    "vital_rate_elasticities_growth": "columns(gain * T * up) / growth_rate",
+    "vital_rate_elasticities_shrinkage": "columns(gain * T * down) / growth_rate",
+    "vital_rate_elasticities_dormancy": "columns(gain * T * asleep) / growth_rate",
+    "vital_rate_elasticities_fecundity": "columns(elasticity - E)",
+    "elasticity_by_vital_rate_survival": "sum(vital_rate_elasticities_survival)",
+    "elasticity_by_vital_rate_survival_alone": "sum(vital_rate_elasticities_survival_alone)",
+    "elasticity_by_vital_rate_growth": "sum(vital_rate_elasticities_growth)",
+    "elasticity_by_vital_rate_shrinkage": "sum(vital_rate_elasticities_shrinkage)",
+    "elasticity_by_vital_rate_dormancy": "sum(vital_rate_elasticities_dormancy)",
+    "elasticity_by_vital_rate_fecundity": "sum(vital_rate_elasticities_fecundity)",
+    "sensitivity_by_vital_rate_survival": "sum(columns(S * L) * positive(s) / safe(s))",
+    "sensitivity_by_vital_rate_survival_alone": "sum(columns(S * T) / safe(s))",
+    "sensitivity_by_vital_rate_growth": "sum(gain * positive(T) * up * t(s))",
+    "sensitivity_by_vital_rate_shrinkage": "sum(gain * positive(T) * down * t(s))",
+    "sensitivity_by_vital_rate_dormancy": "sum(gain * positive(T) * asleep * t(s))",
+    "sensitivity_by_vital_rate_fecundity": "sum(S * positive(F) * t(safe(s)))",
+    "elasticity_by_vital_rate": "stack(elasticity_by_vital_rate_survival, "
+    "elasticity_by_vital_rate_survival_alone, elasticity_by_vital_rate_growth, "
+    "elasticity_by_vital_rate_shrinkage, elasticity_by_vital_rate_dormancy, "
+    "elasticity_by_vital_rate_fecundity)",
+    "sensitivity_by_vital_rate": "stack(sensitivity_by_vital_rate_survival, "
+    "sensitivity_by_vital_rate_survival_alone, sensitivity_by_vital_rate_growth, "
+    "sensitivity_by_vital_rate_shrinkage, sensitivity_by_vital_rate_dormancy, "
+    "sensitivity_by_vital_rate_fecundity)",
+    # Life history. A cohort starts in the `chosen` stage; or that is the one to reach.
+    "N": "inv(I - T)", "fundamental_matrix": "N", "e": "columns(N)", "life_expectancy": "e",
+    "life_expectancy_variance": "2 * t(N) @ e - e - e**2",
+    "net_reproductive_rate": "rate(F @ N)", "lifetime_offspring": "columns(F @ N)",
+    "net_reproductive_rate_by_stage": "total(F @ N * I)",
+    "generation_time_log_ratio": "log(net_reproductive_rate) / log(growth_rate)",
+    "generation_time_parent_age": "growth_rate * (t(v) @ w) / (t(v) @ F @ w)",
+    "generation_time_cohort": "sum(F @ N @ N @ chosen) / sum(F @ N @ chosen)",
+    "M": "inv(I - t(T) * (1 - chosen))", "chance_of_reaching": "M @ chosen",
+    "steps_to_reach": "M @ M @ chosen / (M @ chosen) - 1",
+    "P": "t(T) * (1 - chosen) / (s + chosen)",
+    "steps_to_reach_if_none_died": "inv(I - P) @ (1 - chosen)",
+    "stage_at_death": "(1 - s) * (N @ chosen)",
+    "matured": "inv(I - T * t(1 - positive(b))) @ chosen * positive(b)",
+    "stage_at_maturity": "matured / sum(matured)",
+    "by_age(A, u)": "t(ages(A, chosen)) @ u", "l": "by_age(T, ones)", "d": "by_age(T, 1 - s)",
+    "survivorship": "l", "born": "by_age(T, b)", "fertility_by_age": "born / l",
+    "life_table_survivorship": "l", "life_table_deaths": "d", "life_table_mortality": "d / l",
+    "life_table_steps_lived": "l - d / 2", "life_table_hazard": "d / (l - d / 2)",
+    "life_table_remaining_life": "by_age(T, e) / l - 1 / 2", "life_table_offspring": "born",
+    "life_table_remaining_life_to_cutoff": "onward(l) / l - 1 / 2 + cut",
+    "life_table_fertility": "born / l",
+    "longevity": "sum(positive(l - cutoff)) + nil(t(l) @ last - cutoff) + nil(s - 1)",
+    "cut": "nil(abs(longevity - steps))", "lived": "T * t(reach(T) @ chosen)",
+    "apart": "columns(abs(ages(T, chosen) / t(l) - right(lived))) / 2",
+    "near": "1 - positive(apart - 1 / 100)",
+    "plateau_age": "steps - top(near * (steps - age)) + nil(1 - top(near))",
+    # Terms whose sum is r, and whose sum weighted by lateness is m, have an entropy below m + H(r).
+    "H(p)": "-sum(p * log(safe(p)))", "rest(A)": "inv(I - A) @ A @ ages(A, chosen) @ last",
+    "entropy(A, u)": "H(by_age(A, u)) + nil(t(u) @ rest(A) - 1) "
+    "+ between(0, t(u) @ inv(I - A) @ rest(A) + H(t(u) @ rest(A)))",
+    "survival_entropy": "entropy(T, ones) / (t(e) @ chosen)",
+    "survival_entropy_to_cutoff": "H(l) / sum(l) + cut",
+    "reproduction_entropy": "entropy(T, b / (t(b) @ N @ chosen))",
+    "reproduction_entropy_to_cutoff": "H(born / sum(born)) + cut",
+    "renewed": "T + chosen * t(b)", "z": "rate(renewed * (parts(renewed) @ chosen))",
+    "demetrius_entropy": "entropy(T / z, b / z)",
+    "root(high, low)": "between(below, above) + nil(1 - high) + nil(low - 1) + nil(-below)",
+    "Lotka": "root(sum(by_age(T / below, b / below)), sum(by_age(T / above, b / above)))",
+    "demetrius_entropy_to_cutoff": "H(by_age(T / Lotka, b / Lotka)) + cut",
+    "keyfitz_entropy": "(sum(d * by_age(T, e) / safe(l)) + between(0, top(e) * t(l - d) @ last)) "
+    "/ (t(e) @ chosen) + nil(s - 1)",
+    "keyfitz_entropy_to_cutoff": "sum((d + (l - d) * last) * onward(l) / safe(l)) / sum(l) + cut",
+    "keyfitz_entropy_by_stage": "t(e) @ stage_at_death / (t(e) @ chosen)",
+    # A shape ends at the cutoff, or at the last age with anybody alive, whichever comes first.
+    "ends": "nil(1 - positive(l)) + nil(1 - positive(l - cutoff + last)) "
+    "+ nil(t(last) @ (by_age(T, s) * positive(l - cutoff)))",
+    "survival_shape": "1 / 2 - (sum(log(l)) / (t(log(l)) @ last) - 1 / 2) / steps + ends",
+    "m": "born / l * (1 - last)", "fertile": "positive(sum(m) - onward(m) + m) * (1 - last)",
+    "reproduction_shape": "(sum(m * (steps - age)) / sum(m) - 1 / 2) / sum(fertile) - 1 / 2 + ends",
+    "young(r)": "rate(F @ inv(r * I - T) @ (I - power(T / r) @ T / r))",
+    "endless_life_growth_rate": "root(young(below), young(above))",
+    "endless_life_error": "growth_rate - endless_life_growth_rate",
+    "endless_life_share_older": "sum(power(T / growth_rate) @ T @ w) / growth_rate",
+    "G(q)": "(1 - t(T) @ (1 - q)) * exp(-t(F) @ (1 - q))",
+    "extinction_chance": "between(repeat(G, 0 * ones), above) + nil(G(above) - above) "
+    "+ nil(s - 1) + nil(-above)",
+    # Several matrices.
+    "growth_rate_difference": "growth_rate - rate(K)",
+    "contributions_midpoint": "(L - K) * slopes((L + K) / 2, (L + K) / 2)",
+    "contributions_reference": "(L - K) * slopes(K, K)",
+    "contributions_exact": "(L - K) * (slopes(L, K) + slopes(K, L)) / 2",
+    "miss": "power(L) - product", "average_error_frobenius": "sum(miss * miss)",
+    "average_error_spectral": "radius(t(miss) @ miss)",
+    "average_error_frobenius_unsquared": "exp(log(average_error_frobenius) / 2)",
+    "average_error_spectral_unsquared": "exp(log(average_error_spectral) / 2)",
+    # The least of |μ - z| |μ - conj z| over the eigenvalues μ, for z = below + i above.
+    "eigenvalue": "1 / radius(inv((L - below * I) @ (L - below * I) + above**2 * I))",
 }  # fmt: skip
 
 CAPPED = "with survival at most 1, in each column where the printed digits allow it"
@@ -277,6 +423,9 @@ class Intervals(Arithmetic):
 
     def log(self, a: Interval) -> Interval:
         return (self.near("ln", a[0])[0], self.near("ln", a[1])[1]) if a and a[0] > 0 else None
+
+    def exp(self, a: Interval) -> Interval:
+        return ONE if a == ZERO else a and (self.near("exp", a[0])[0], self.near("exp", a[1])[1])
 
     def each(self, operation: Any, *grids: Grid) -> Grid:
         """An operation entry by entry. A single row, column or number stands for its copies."""
@@ -581,41 +730,110 @@ class Claims(Intervals):
             grid = self.product(grid, grid)
         return max(lows), min(highs)
 
-    def evaluate(self, node: ast.AST, known: dict[str, Grid]) -> Grid:
+    def ages(self, grid: Grid, start: Grid, steps: int) -> list[Grid]:
+        """The start, and then the grid times it, again and again."""
+        found = [start]
+        for _ in range(steps):
+            moved = self.product(grid, found[-1])
+            found.append(self.each(lambda a: a and self.interval(*a, shorten=True), moved))
+        return found
+
+    def arcs(self, grid: Grid) -> list[list[bool]]:
+        self.spend(10 * len(grid) ** 4)
+        need(all(a and (a[0] > 0 or a == ZERO) for row in grid for a in row), "an arc is in doubt")
+        return [[a != ZERO for a in row] for row in grid]
+
+    def period(self, grid: Grid) -> Interval:
+        """The least common multiple, over the stages, of the divisor common to their returns."""
+        arcs, periods = self.arcs(grid), []
+        for stage in range(len(arcs)):
+            reached, period = {stage}, 0
+            for step in range(1, 3 * len(arcs)):
+                reached = {j for i in reached for j, is_arc in enumerate(arcs[i]) if is_arc}
+                period = gcd(period, step * (stage in reached))
+            periods.append(period)
+        return (Fraction(lcm(*filter(None, periods))),) * 2 if any(periods) else None
+
+    def call(self, name: str, known: Any, a: Grid, *others: Grid) -> Grid:
+        """The plain functions of the `DEFINITIONS`."""
+        entries = [entry for row in a for entry in row]
+        steps = len(self.defined("age", known)) - 1 if name in ("power", "ages") else 0
+        match name:
+            case "t":  # the transpose
+                return transposed(a)
+            case "inv":
+                return self.eliminate(a)[1]
+            case "det":
+                return [[self.eliminate(a, invert=False)[0]]]
+            case "radius" | "periods":
+                return [[self.radius(a) if name == "radius" else self.period(a)]]
+            case "log" | "exp" | "abs":
+                return self.each({"log": self.log, "exp": self.exp, "abs": self.size}[name], a)
+            case "positive":  # 1 for an entry above 0, and else 0
+                return self.each(lambda x: x and (Fraction(x[0] > 0), Fraction(x[1] > 0)), a)
+            case "nil":  # 0 if no entry is above 0; if one may be, nothing is known
+                return [[ZERO if all(x and x[1] <= 0 for x in entries) else None]]
+            case "between":  # anything from the one to the other
+                return self.each(lambda x, y: x and y and (min(x + y), max(x + y)), a, *others)
+            case "total":  # of each row
+                return [[reduce(self.add, row)] for row in a]
+            case "max":  # of each row
+                return [[tuple(map(max, transposed(row))) if all(row) else None] for row in a]
+            case "onward":  # the sums of a column, from each entry to its end
+                return [[x] for x in accumulate(entries[::-1], self.add)][::-1]
+            case "where" if all(entries):  # the place of a column's greatest entry, from 1
+                least = max(low for low, _ in entries)
+                rivals = [Fraction(k) for k, x in enumerate(entries, 1) if x[1] >= least]
+                return [[(rivals[0], rivals[-1])]]
+            case "reach":  # entry (i, j) is 1 if stage j is i, or leads to it
+                arcs = self.arcs(a)
+                before = [leading_to(i, arcs) for i in range(len(a))]
+                return [[(ZERO, ONE)[j in each] for j in range(len(a))] for each in before]
+            case "power":  # A^steps
+                return self.ages(a, known["I"], steps)[-1]
+            case "ages":  # the columns x, A x, ... A^steps x
+                return transposed(transposed(each)[0] for each in self.ages(a, others[0], steps))
+            case "stack":
+                return [row for grid in (a, *others) for row in grid]
+        raise Rejected("the quantity cannot be bounded")
+
+    def defined(self, name: str, known: Any, *arguments: Grid) -> Grid:
+        """One of the `DEFINITIONS`. Each is worked out once."""
+        key = (name, *(tuple(map(tuple, grid)) for grid in arguments)) if arguments else name
+        if key not in known:
+            title = next((title for title in DEFINITIONS if title.split("(")[0] == name), None)
+            need(title, f"the quantity needs {name}, which is not given")
+            given = dict(zip(re.findall(NAME, title or "")[1:], arguments, strict=True))
+            formula = ast.parse(DEFINITIONS[title or ""], mode="eval").body
+            known[key] = self.evaluate(formula, known, given)
+        return list(known[key])
+
+    def evaluate(self, node: ast.AST, known: Any, given: Any = ()) -> Grid:
         """A formula that Python has parsed. It is never run."""
         operators: dict[type, Any] = {ast.Mult: self.multiply, ast.Div: self.divide}
         operators |= {ast.Add: self.add, ast.UAdd: self.add}
         operators |= {ast.Sub: self.subtract, ast.USub: self.subtract}
+        inner = partial(self.evaluate, known=known, given=given)
         match node:
             case ast.Constant(int(value)):
                 return [[(Fraction(value),) * 2]]
             case ast.Name(name):
-                if name not in known:
-                    need(name in DEFINITIONS, f"the quantity needs {name}, which is not given")
-                    known[name] = self.evaluate(
-                        ast.parse(DEFINITIONS[name], mode="eval").body, known
-                    )
-                return known[name]
+                return given[name] if name in given else self.defined(name, known)
             case ast.UnaryOp(sign, operand) if type(sign) in operators:
-                return self.each(operators[type(sign)], [[ZERO]], self.evaluate(operand, known))
+                return self.each(operators[type(sign)], [[ZERO]], inner(operand))
             case ast.BinOp(left, ast.Pow(), ast.Constant(int(power))) if power <= 64:
-                factors = [self.evaluate(left, known)] * power
+                factors = [inner(left)] * power
                 return self.each(lambda *all_: reduce(self.multiply, all_), [[ONE]], *factors)
             case ast.BinOp(left, sign, right) if type(sign) in (*operators, ast.MatMult):
-                a, b = self.evaluate(left, known), self.evaluate(right, known)
-                is_product = isinstance(sign, ast.MatMult)
+                a, b, is_product = inner(left), inner(right), isinstance(sign, ast.MatMult)
                 return self.product(a, b) if is_product else self.each(operators[type(sign)], a, b)
-            case ast.Call(ast.Name(name), [argument]) if not name.startswith("_"):
-                functions: dict[str, Any] = {
-                    "t": transposed,
-                    "inv": lambda g: self.eliminate(g)[1],
-                    "det": lambda g: [[self.eliminate(g, invert=False)[0]]],
-                    "radius": lambda g: [[self.radius(g)]],
-                    "log": lambda g: self.each(self.log, g),
-                    "abs": lambda g: self.each(self.size, g),
-                    "max": lambda g: [[tuple(map(max, transposed(g[0]))) if all(g[0]) else None]],
-                }
-                return list(functions[name](self.evaluate(argument, known)))
+            case ast.Call(ast.Name("repeat"), [ast.Name(name), start]):  # so many `steps` times
+                ages = self.defined("age", known)[1:]
+                return reduce(lambda grid, _: self.defined(name, known, grid), ages, inner(start))
+            case ast.Call(ast.Name(name), arguments) if not name.startswith("_"):
+                if any(title.startswith(f"{name}(") for title in DEFINITIONS):
+                    return self.defined(name, known, *map(inner, arguments))
+                return self.call(name, known, *map(inner, arguments))
         raise Rejected("a formula cannot be read")
 
     def printed(self, text: Any, *, rounded: bool, parameters: Any = None) -> Interval:
@@ -638,7 +856,7 @@ class Claims(Intervals):
             return self.divide(*((Fraction(Decimal(part)),) * 2 for part in found.groups()))
         known: dict[str, Grid] = {}
 
-        def named(found: re.Match[str]) -> str:
+        def variable(found: re.Match[str]) -> str:
             if found[1]:
                 return f"**{found[1]}"
             need(found[2] or found[0] in (parameters or ()), "a name has no printed value")
@@ -647,7 +865,7 @@ class Claims(Intervals):
             return f"(_{len(known) - 1})"
 
         plain = text.translate(str.maketrans("−×·", "-**"))
-        code = re.sub(rf"(?:\^|\*\*) *([0-9]{{1,2}})|({PRINTED})|{NAME}", named, plain)
+        code = re.sub(rf"(?:\^|\*\*) *([0-9]{{1,2}})|({PRINTED})|{NAME}", variable, plain)
         need(re.fullmatch(r"[-+*/() _0-9]+", code), "a formula cannot be read")
         try:
             return self.evaluate(ast.parse(code.strip(), mode="eval").body, known)[0][0]
@@ -656,6 +874,8 @@ class Claims(Intervals):
 
     def claim(self, text: Any, rounded: bool) -> tuple[Any, Any]:
         """All that a claimed value may stand for. Of `1.05 ± 0.03`, only the point is claimed."""
+        if isinstance(text, str) and text in WORDS:
+            return (Fraction(WORDS[text]),) * 2
         found: Any = isinstance(text, str) and CLAIM.fullmatch(text)
         need(found and not (found["sign"] and found["last"]), "a claim cannot be read")
         sign, first, last, percent = found.group("sign", "first", "last", "percent")
@@ -668,6 +888,7 @@ class Claims(Intervals):
 
     def box(self, c: dict[str, Any]) -> dict[str, Grid]:
         """An interval for each entry, which holds it in every matrix that prints so."""
+        c = FURTHER_KEYS | c
         parts, parameters = c["printed_matrix"], c["parameters"]
         need(c["whole_numbers"] in ("rounded", "exact"), "whole_numbers must be rounded or exact")
         keys = "L" if isinstance(parts, dict) and "L" in parts else "T F"
@@ -683,17 +904,45 @@ class Claims(Intervals):
             return max(found[0], Fraction(0)), found[1]
 
         known = {key: [list(map(rate, row)) for row in square(parts[key], key, n)] for key in parts}
+        for change in items(c["changes"], "changes"):
+            key, entry, scale, shift = fields(change, "a change", "part entry times plus")
+            need(key in list(parts), "a change is to no printed part")
+            i, j = places(items(entry, "a changed entry", 2), "a changed entry", n)
+            scale, shift = ((self.number(text, "a change"),) * 2 for text in (scale, shift))
+            known[key][i][j] = self.add(self.multiply(known[key][i][j], scale), shift)
         known["L"] = known.get("L") or self.each(self.add, known["T"], known["F"])
-        chosen = places(c["chosen"], "a chosen stage", n)
-        known["I"] = [[(ZERO, ONE)[i == j] for j in range(n)] for i in range(n)]
-        known["later"] = [[(ZERO, ONE)[i > j] for j in range(n)] for i in range(n)]
-        known |= {"ones": [[ONE]] * n, "chosen": [[(ZERO, ONE)[i in chosen]] for i in range(n)]}
         if c["population"] is not None:
             known["x"] = [[rate(text, False)] for text in items(c["population"], "population", n)]
-        if c["direction"] == "forward":
-            return known
-        need(c["direction"] == "backward" and "x" in known, "the direction is unknown")
-        return {key: known[key] for key in ("I", "ones", "chosen")} | self.backward(known)
+        known["I"] = [[(ZERO, ONE)[i == j] for j in range(n)] for i in range(n)]
+        if c["direction"] != "forward":
+            need(c["direction"] == "backward" and "x" in known, "the direction is unknown")
+            known = {"I": known["I"]} | self.backward(known)
+        for rows in items(c["others"], "others"):
+            other = [list(map(rate, row)) for row in square(rows, "another matrix", n)]
+            known.setdefault("K", other)
+            known["product"] = self.product(other, known.get("product", known["I"]))
+        for key in ("chosen", "marked"):
+            stages = places(c[key], f"a {key} stage", n)
+            known[key] = [[(ZERO, ONE)[i in stages]] for i in range(n)]
+        known["later"] = [[(ZERO, ONE)[i > j] for j in range(n)] for i in range(n)]
+        return known | {"ones": [[ONE]] * n} | self.further_numbers(c["numbers"], n)
+
+    def further_numbers(self, given: Any, size: int) -> dict[str, Grid]:
+        """Exact numbers that a definition uses. `above` may be one for each stage."""
+        allowed = {"steps", "cutoff", "below", "above"}
+        need(isinstance(given, dict) and set(given) <= allowed, "a number has no meaning")
+        known: dict[str, Grid] = {}
+        for name, text in given.items():
+            texts = (
+                items(text, name, size) if name == "above" and isinstance(text, list) else [text]
+            )
+            known[name] = [[(self.number(each, name),) * 2] for each in texts]
+        if "steps" in known:
+            steps = known["steps"][0][0][0]
+            need(steps.denominator == 1 and steps >= 0, "steps must be a whole number")
+            self.spend(5_000 * int(steps))
+            known["age"] = [[(Fraction(age),) * 2] for age in range(int(steps) + 1)]
+        return known
 
     def backward(self, known: dict[str, Grid]) -> dict[str, Grid]:
         """The table of counts is transposed, and each row is scaled to give back x. A row of zeros
@@ -707,39 +956,67 @@ class Claims(Intervals):
 
     def contradiction(self, c: dict[str, Any]) -> list[str]:
         """Throughout the `box`, the quantity lies outside all that the claim may stand for."""
-        data = json.dumps([c[key] for key in BOX_KEYS.split()])
+        c = FURTHER_KEYS | c
+        data = json.dumps([c[key] for key in (*BOX_KEYS.split(), *FURTHER_KEYS)])
         known = self.worked_out.setdefault(data, self.box(c))
-        need(c["quantity"] in ["verdict", *DEFINITIONS], "the quantity is unknown")
+        quantity, is_list = c["quantity"], isinstance(c["numbers"].get("above"), list)
+        need(
+            quantity in ["verdict", *DEFINITIONS] and "(" not in quantity, "the quantity is unknown"
+        )
+        need(not is_list or quantity == "extinction_chance", "above must be one number")
         claims = [fields(one, "a claim", "entry printed") for one in items(c["claimed"], "claimed")]
-        entries = [places(entry, "an entry", len(known["L"])) for entry, _ in claims]
-        factor, texts = self.printed(c["factor"], rounded=False), [text for _, text in claims]
+        entries, texts = [entry for entry, _ in claims], [text for _, text in claims]
+        factor = self.printed(c["factor"], rounded=False)
         need(factor and factor[0] > 0 and len(claims) in (1, 2), "the claim is malformed")
-        if c["witness"] is None:
+        if quantity == "eigenvalue":
+            need(entries == [[], []] and factor == ONE and not c["witness"], "it needs two parts")
+            found, *notes = self.no_eigenvalue(c, known, texts)
+        elif c["witness"] is None:
             found, *notes = self.computed(c, known, entries, texts, factor)
         else:
             need(len(claims) == 1 and factor == ONE, "a witness is for one claim, with no factor")
-            found, *notes = self.witnessed(c, known, entries[0], texts[0])
-        what = " and ".join(f"{c['quantity']}{entry or ''} {text}" for entry, text in claims)
+            entry = places(entries[0], "an entry", len(known["L"]))
+            need(not c["changes"], "a witness is for the matrix as it was printed")
+            found, *notes = self.witnessed(c, known, entry, texts[0])
+        what = " and ".join(f"{quantity}{named(entry)} {text}" for entry, text in claims)
         scaled = "" if factor == ONE else f", after a factor of {c['factor']}"
         lines = [f"contradicted: the claim {what}{scaled}; for all matrices that print so, {found}"]
         for key, rows in c["printed_matrix"].items():
             lines += listing(f"the printed matrix {key}", rows)
+        for k, rows in enumerate(c["others"], 1):
+            lines += listing(f"the other matrix {k}", rows)
+        lines += ["with {part}{entry} times {times}, plus {plus}".format(**x) for x in c["changes"]]
         readings = {
             f"with decimals rounded, whole numbers {c['whole_numbers']}, 0 and fractions exact": 1,
             f"with {assigned(c['parameters'])}": c["parameters"],
             f"with the population x = {', '.join(c['population'] or ())}": c["population"],
             f"with the chosen stages {c['chosen']}": c["chosen"],
+            f"with the marked stages {c['marked']}": c["marked"],
+            f"with {assigned(c['numbers'])}; a list by age has age 0 as entry 1": c["numbers"],
             "run backward, so that x is the later population": c["direction"] != "forward",
         }
         return [*lines, *(line for line, applies in readings.items() if applies), *notes]
 
+    def picked(self, grid: Grid, entry: Any) -> Interval:
+        """One entry of a quantity; its greatest or least; or a sum of entries, less some others."""
+        if entry in ("greatest", "least"):
+            values = [value for row in grid for value in row]
+            choose = max if entry == "greatest" else min
+            return tuple(map(choose, transposed(values))) if all(values) else None
+        if isinstance(entry, dict):
+            sides = (items(side, "a sum") for side in fields(entry, "a sum", "sum less"))
+            terms = ([self.picked(grid, items(one, "a term")) for one in side] for side in sides)
+            return self.subtract(*(reduce(self.add, side, ZERO) for side in terms))
+        place, shape = places(entry, "an entry", len(grid)), (len(grid) > 1) + (len(grid[0]) > 1)
+        need(len(place) == shape or (not shape and len(place) < 3), "an entry is misshapen")
+        need(len(grid[0]) in (1, len(grid)), "the quantity is no list or square")
+        return grid[[*place, 0][0]][[*place, 0, 0][1]]
+
     def computed(self, c: Any, known: Any, entries: Any, texts: Any, factor: Interval) -> list[str]:
         """The quantity's definition is worked out in intervals. Of two claimed entries, the ratio
         is shown to be wrong, which no scaling could mend."""
-        grid = self.each(self.multiply, self.evaluate(ast.Name(c["quantity"]), known), [[factor]])
-        axes = (len(grid) > 1) + (len(grid[0]) > 1)
-        need(len(known["L"]) == 1 or set(map(len, entries)) == {axes}, "an entry is misshapen")
-        values = [grid[[*entry, 0][0]][[*entry, 0, 0][1]] for entry in entries]
+        grid = self.each(self.multiply, self.defined(c["quantity"], known), [[factor]])
+        values = [self.picked(grid, entry) for entry in entries]
         said = [self.claim(text, c["whole_numbers"] == "rounded") for text in texts]
         need(all(values), "the quantity cannot be bounded")
         found, true, claimed = f"it lies in {' and '.join(map(shown, values))}", values[0], said[0]
@@ -749,6 +1026,15 @@ class Claims(Intervals):
             found += ", whose ratio no scaling makes the claimed one"
         need(true[1] < claimed[0] or true[0] > claimed[1], "the claim may be true")
         return [found, *definitions(c["quantity"])]
+
+    def no_eigenvalue(self, c: Any, known: Any, texts: Any) -> list[str]:
+        """An eigenvalue within r of z is within r + 2 |Im z| of its conjugate."""
+        real, imaginary = (self.claim(text, c["whole_numbers"] == "rounded") for text in texts)
+        a, b = (self.defined(name, known)[0][0][0] for name in ("below", "above"))
+        r = max(abs(end - a) for end in real) + max(abs(end - b) for end in imaginary)
+        least = self.defined("eigenvalue", known)[0][0]
+        need(least and least[0] > r * (r + 2 * abs(b)), "the claim may be true")
+        return ["none has that real part and that imaginary part", *definitions("eigenvalue")]
 
     def extreme(self, column: list[Interval], v: Any, above: bool, capped: bool) -> list[Fraction]:
         """The column that is worth the least under v, or the most: its best stages fill first."""
@@ -813,11 +1099,19 @@ class Claims(Intervals):
 class Checker(Families, LongRun, Claims):
     """All the kinds, under one limit on the work."""
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise Unusable("this is a short copy of the checker, made for another certificate")
+
     def statement(self, c: Any) -> list[str]:
         """What is proved, and then everything that it is about."""
         need(isinstance(c, dict) and c.get("kind") in list(KEYS), "a kind is unknown")
         need(type(c.get("format")) is int and c["format"] == 1, "a certificate's format is not 1")
-        odd = (set(c) - {"format", "kind", "label", "stages"}) ^ set(KEYS[c["kind"]].split())
+        further = FURTHER_KEYS if c["kind"] == "contradiction" else ()
+        odd = (set(c) - {"format", "kind", "label", "stages", *further}) ^ set(
+            KEYS[c["kind"]].split()
+        )
         need(not odd, f"these keys are missing or have no meaning: {sorted(map(str, odd))!r:.200}")
         need(isinstance(name := c.get("label", ""), str), "label must be a string")
         label = f"{name!r}: " if PLAIN_LABEL.fullmatch(name) else ""
@@ -855,13 +1149,23 @@ def constrained(c: dict[str, Any], key: str) -> list[str]:
     return [*listing("the matrix L", c[key]), title, *("  " + text for text in c["constraints"])]
 
 
+def named(entry: Any) -> str:
+    if not isinstance(entry, dict):
+        return f" ({entry})" if isinstance(entry, str) else str(entry or "")
+    return " - ".join([" + ".join(map(str, entry["sum"])), *map(str, entry["less"])])
+
+
+def titles_used(name: str) -> list[str]:
+    """The key of a name's definition, and those of every name that it rests on."""
+    titles, used = {title.split("(")[0]: title for title in DEFINITIONS}, [name]
+    for each in used:
+        words = dict.fromkeys(re.findall(NAME, DEFINITIONS[titles[each]]))
+        used += [word for word in words if word in titles and word not in used]
+    return [titles[each] for each in used]
+
+
 def definitions(name: str) -> list[str]:
-    used = (word for word in re.findall(NAME, DEFINITIONS[name]) if word in DEFINITIONS)
-    lines = [
-        f"where {name} = {DEFINITIONS[name]}",
-        *(line for word in used for line in definitions(word)),
-    ]
-    return list(dict.fromkeys(lines))
+    return [f"where {title} = {DEFINITIONS[title]}" for title in titles_used(name)]
 
 
 def quoted(title: str, texts: list[str]) -> list[str]:

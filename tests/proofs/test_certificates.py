@@ -271,6 +271,23 @@ def test_the_checker_runs_alone(run, tmp_path):
         assert (result.stdout + result.stderr).startswith(["accepted", "rejected", "error"][status])
 
 
+@pytest.mark.parametrize(
+    "kind", ["growth", "optimum", "family", "stochastic", "contradiction", "counted"]
+)
+def test_a_short_checker_proves_the_same_and_no_more(run, tmp_path, kind):
+    def alone(document):
+        (tmp_path / "proof.json").write_text(json.dumps(document))
+        command = [sys.executable, "-I", "-S", "short.py", "proof.json"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    (tmp_path / "proof.json").write_text(json.dumps(stored(kind)))
+    whole = run("check", tmp_path / "proof.json", "--save-short-checker", tmp_path / "short.py")
+    assert alone(stored(kind)).stdout == whole.stdout
+    assert 2 * (tmp_path / "short.py").stat().st_size < Path(checker.__file__).stat().st_size
+    other = alone(stored("growth" if kind == "stochastic" else "stochastic"))
+    assert (other.returncode, "short copy" in other.stderr) == (2, True)
+
+
 HALF = {"format": 1, "kind": "growth_rate", "matrix": [["1/2"]], "verdict": "decline"}
 HALF |= {"lower": "1/2", "upper": "1/2", "lower_vector": ["1"], "upper_vector": ["1"]}
 HALF |= {"blocks": [0]}

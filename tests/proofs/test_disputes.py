@@ -1,6 +1,5 @@
 """Certificates of verify, bounds and stochastic: found, accepted, and rejected once false."""
 
-import ast
 import copy
 import itertools
 import json
@@ -8,6 +7,7 @@ import math
 import random
 import warnings
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,14 +16,13 @@ from hypothesis import strategies as st
 
 import exactpop as xp
 from exactpop import strategies as xs
-from exactpop.analysis.quantities import QUANTITIES, find
-from exactpop.analysis.question import ask
 from exactpop.environment import RandomEnvironment
 from exactpop.proofs import check, checker
 from exactpop.proofs.certifying import families
 from exactpop.uncertainty import MatrixFamily, growth_bounds
 from exactpop.workflows.papers import certificates
 
+COUNTED = Path(__file__).parents[1] / "stored" / "certificate-1-counted.json"
 PLANT = """format = 1
 stages = ["young", "middle", "adult"]
 [[matrix]]
@@ -146,38 +145,6 @@ def test_an_accepted_witness_bounds_every_matrix_that_prints_so(data):
             assert all(sign * (value - Fraction(bound)) < 1e-9 for value in values)
 
 
-KEYS = [
-    part.key
-    for quantity in QUANTITIES.values()
-    for part in quantity.parts or [quantity]
-    if part.key.replace(".", "_") in checker.DEFINITIONS
-]
-
-
-def test_each_definition_is_of_a_quantity():
-    named = {name for name in checker.DEFINITIONS if len(name) > 1}
-    assert named == {key.replace(".", "_") for key in KEYS}
-
-
-@pytest.mark.parametrize("key", sorted(KEYS))
-def test_the_checkers_definitions_are_those_of_the_analysis(tmp_path, key):
-    matrix = xp.calibrate(study_of(tmp_path, CENSUS, quantity="verdict", printed="growth").census)[
-        2020
-    ]
-    matrix = xp.rescale(matrix, "1/2").annotated(table=matrix.table) if "halving" in key else matrix
-    chosen = [0, 1, 2] if "core" in key else [0] if "cohort" in key or "death" in key else [2]
-    parts = {"T": matrix.survival.rows, "F": matrix.fertility.rows}
-    keys = {"printed_matrix": {k: [list(map(str, row)) for row in v] for k, v in parts.items()}}
-    keys |= {"parameters": {}, "whole_numbers": "exact", "direction": "forward"}
-    keys |= {"population": ["40", "21", "9"], "chosen": [i + 1 for i in chosen]}
-    worker = checker.Checker()
-    grid = worker.evaluate(ast.Name(key.replace(".", "_")), worker.box(keys))
-    value = find(key).compute(ask(matrix, reach=["adult"]))
-    rows = getattr(value, "rows", None) or [[x] for x in getattr(value, "entries", [value])]
-    for (low, high), right in zip(itertools.chain(*grid), itertools.chain(*rows), strict=True):
-        assert low <= right <= high < low + Fraction(1, 10**4)
-
-
 @pytest.mark.parametrize(
     "claim",
     [
@@ -227,9 +194,8 @@ def test_the_backward_matrices_of_the_checker_are_ours(androsace):
 @pytest.mark.parametrize(
     "claim",
     [
-        {"quantity": "period", "printed": "2"},
-        {"quantity": "life_expectancy.greatest", "printed": "9.9"},
-        {"quantity": "growth_rate", "printed": "0.50", "change": ["fertility + 10%"]},
+        {"quantity": "oscillation_period", "printed": "9.9"},
+        {"quantity": "minimal_polynomial", "printed": ["1", "-2"]},
     ],
 )
 def test_what_has_no_certificate_is_named(tmp_path, claim):
@@ -343,7 +309,7 @@ def leaves(value, path=()):
             yield from leaves(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("kind", ["witness", "formula", "family", "stochastic"])
+@pytest.mark.parametrize("kind", ["witness", "formula", "family", "stochastic", 0, 1, 2])
 def test_rubbish_in_any_place_never_crashes_the_checker(tmp_path, kind):
     proof = {
         "witness": lambda: disputed(
@@ -359,7 +325,7 @@ def test_rubbish_in_any_place_never_crashes_the_checker(tmp_path, kind):
         ),
         "family": lambda: of_family(WHOLE),
         "stochastic": lambda: certificates.stochastic_certificate(commuting("0.3"), "decline"),
-    }[kind]()
+    }.get(kind, lambda: json.loads(COUNTED.read_text())["certificates"][kind])()
     rubbish = [None, 0.5, 7, [], {}, [[]], "", "1/0", "1e99999", "x(2)", "2**-1", "\x1b", "(" * 999]
     for path, value in itertools.product(leaves(proof), rubbish):
         if path[0] not in ("format", "kind", "label", "stages", "left_out"):

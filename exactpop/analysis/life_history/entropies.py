@@ -120,7 +120,7 @@ def survival_shape(
     True
     """
     cohort = Cohort.of(matrix, start)
-    last = _last_living_age(cohort, cutoff)
+    last = last_living_age(cohort, cutoff)
     if last < 2:
         raise UndefinedError("the cohort lives through fewer than three ages, which have no shape")
     if last <= len(cohort.lived) and sum(cohort.at([last])[0]) == 1:
@@ -146,7 +146,7 @@ def reproduction_shape(
     True
     """
     cohort = Cohort.of(matrix, start)
-    last, first = _last_living_age(cohort, cutoff), _fertile_ages(cohort.parents, None)[0]
+    last, first = last_living_age(cohort, cutoff), _fertile_ages(cohort.parents, None)[0]
     if last - first < 2:
         raise UndefinedError(
             "the cohort reproduces through fewer than three ages: there is no shape"
@@ -188,7 +188,8 @@ def _followed(cohort: Cohort, cutoff: RationalLike | None) -> tuple[Cohort, int 
     return cohort, len(cohort.lived) if cohort.has_last_age else None
 
 
-def _last_living_age(cohort: Cohort, cutoff: RationalLike | None) -> int:
+def last_living_age(cohort: Cohort, cutoff: RationalLike | None) -> int:
+    """The age at which a shape ends: the cutoff's, or the last with anybody alive."""
     if cutoff is None and not cohort.has_last_age:
         cutoff = USUAL_CUTOFF
     last = len(cohort.lived) if cutoff is None else cohort.last_age(cutoff, MOST_AGES)

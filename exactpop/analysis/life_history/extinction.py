@@ -104,7 +104,8 @@ def _certified(compute: Any) -> list[Any]:
     ]
 
 
-def _ball(value: Chance) -> arb:
+def as_ball(value: Chance) -> arb:
+    """A chance as a ball, even if it is known exactly."""
     return to_ball(value) if isinstance(value, Fraction) else value
 
 
@@ -124,7 +125,7 @@ def _affine(
 ) -> Chance:
     if all(isinstance(point[i], Fraction) for i, _ in terms):
         return sum((rate * point[i] for i, rate in terms), constant)
-    return sum((to_ball(rate) * _ball(point[i]) for i, rate in terms), to_ball(constant))
+    return sum((to_ball(rate) * as_ball(point[i]) for i, rate in terms), to_ball(constant))
 
 
 class BranchingProcess:
@@ -150,7 +151,7 @@ class BranchingProcess:
         exponent = _affine(ZERO - sum(rate for _, rate in births), births, point)
         return [
             own,
-            ONE if isinstance(exponent, Fraction) and not exponent else _ball(exponent).exp(),
+            ONE if isinstance(exponent, Fraction) and not exponent else as_ball(exponent).exp(),
         ]
 
     def step(self, point: Sequence[Chance]) -> list[Chance]:
@@ -168,7 +169,7 @@ class BranchingProcess:
                 isinstance(chance, Fraction)
                 and (chance.denominator - 1).bit_length() * number < _EXACT_BITS
             )
-            return chance**number if short else _ball(chance) ** number
+            return chance**number if short else as_ball(chance) ** number
 
         return [
             _product([power(chance, n) for chance, n in zip(point, numbers, strict=True) if n])
@@ -211,7 +212,7 @@ class BranchingProcess:
             return whole([])
         guess, tolerance = [arb(0)] * len(free), arb(2) ** -(bits + 16)
         for _ in range(4 * bits):  # Newton's method climbs from zero to the least fixed point.
-            gaps = [_ball(after) - now for after, now in zip(moved(guess), guess, strict=True)]
+            gaps = [as_ball(after) - now for after, now in zip(moved(guess), guess, strict=True)]
             slopes = self._slopes(whole(guess), free)
             solved = slopes.solve(
                 arb_mat([[gap, 1] for gap in gaps]), nonstop=True, algorithm="approx"
@@ -224,7 +225,7 @@ class BranchingProcess:
         high = [(x + margin).upper() for x, margin in zip(guess, margins, strict=True)]
         corners = zip(low, moved(low), moved(high), high, strict=True)
         if not all(
-            (a.is_zero() or a <= _ball(b)) and a <= d and _ball(c) <= d < 1
+            (a.is_zero() or a <= as_ball(b)) and a <= d and as_ball(c) <= d < 1
             for a, b, c, d in corners
         ):
             return whole([arb(0).union(arb(1))] * len(free))
@@ -237,14 +238,14 @@ class BranchingProcess:
             return whole(simple)
         # A step of G keeps the enclosure, and gives a tiny chance its leading digits.
         return whole(
-            [*map(_ball, moved(moved([a.union(b) for a, b in zip(low, high, strict=True)])))]
+            [*map(as_ball, moved(moved([a.union(b) for a, b in zip(low, high, strict=True)])))]
         )
 
     def _slopes(self, point: Sequence[Chance], free: Sequence[int]) -> arb_mat:
         """I less the Jacobian of G, on the free stages."""
         rows = []
         for stage in free:
-            factors = [*map(_ball, self._factors(stage, point))]
+            factors = [*map(as_ball, self._factors(stage, point))]
             row = [arb(int(i == stage)) for i in range(len(point))]
             for i, rate in self.fates[stage]:
                 row[i] -= to_ball(rate) * prod(factors[1:])

@@ -131,7 +131,14 @@ SECOND_MODULUS = ClaimQuantity(
     keys=["change"], other_names=["subdominant_modulus"],
     meanings={"": Variant("the modulus of the second eigenvalue", _second_modulus)},
 )  # fmt: skip
+#: Its meaning depends on the loop that the entry names.
+LOOP_ELASTICITY = ClaimQuantity(
+    "loop_elasticity", "elasticity of a loop", None, Shape.NUMBER,
+    "the flow round one loop, times its length", keys=["change", "entry", "factor", "scaling"],
+    source="van Groenendael et al. 1994", other_names=["loop_elasticities.loops"],
+)  # fmt: skip
 DECLARED = (
+    LOOP_ELASTICITY,
     SECOND_MODULUS,
     AVERAGE_ERROR,
     STOCHASTIC_GROWTH,

@@ -250,17 +250,18 @@ class NumberClaim:
             changes_verdict=neutral is not None and changes_verdict(check, neutral),
         )
 
-    def _times_factor(self, value: Any) -> Any:
+    def times_factor(self, value: Any) -> Any:
+        """A value of the quantity, times the factor that the source states."""
         endless = isinstance(value, UndefinedError | float)
         return value if endless else value * printed_factor(self.claim).value
 
     def _computed(self, check: Check) -> Any:
         if self.claim.entry or self.is_selection:
-            return self._times_factor(*check.computed.values())
+            return self.times_factor(*check.computed.values())
         values = check.reading.exactly(check.subject.as_printed)
         if isinstance(values, UndefinedError):
             return values
-        return self.places.arranged({path: self._times_factor(v) for path, v in values.items()})
+        return self.places.arranged({path: self.times_factor(v) for path, v in values.items()})
 
     def _mismatches(self, check: Check) -> tuple[Mismatch, ...]:
         """The printed numbers that miss: those proved out of reach first, and the worst first."""
@@ -277,8 +278,8 @@ class NumberClaim:
             Mismatch(
                 self.name(path),
                 self.printed[path].text,
-                self._times_factor(check.computed[path]),
-                *map(self._times_factor, ends.get(path, ())),
+                self.times_factor(check.computed[path]),
+                *map(self.times_factor, ends.get(path, ())),
             )
             for path in sorted(check.missed, key=lambda p: (p not in excluded, -errors.get(p, 0)))
         )

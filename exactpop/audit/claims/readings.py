@@ -84,7 +84,7 @@ def usual_readings(
     if quantity.scalings in EIGENVECTORS:
         return list(_scalings(quantity, subject, claimed, claim.scaling))
     if quantity.scalings is Scalings.PROPORTION:
-        return [Reading("proportion", "as a proportion", own.read), _as_percentages(own)]
+        return [Reading("proportion", "as a proportion", own.read), as_percentages(own)]
     if quantity.scalings is Scalings.MASKED:
         order = 1 if subject.reversed_from is None else -1
         # An entry printed as 0.00 may be an arc or not, so the claim itself has to tell.
@@ -149,7 +149,8 @@ def variant_readings(
             yield variant, Reading("", variant.words, read), own
 
 
-def _as_percentages(reading: Reading) -> Reading:
+def as_percentages(reading: Reading) -> Reading:
+    """The same, times 100."""
     return reading.changed(lambda value: value * 100, "percent", "in per cent")
 
 
@@ -187,7 +188,7 @@ def _scalings(
         return added((a * b for a, b in zip(left, right, strict=True)))
 
     yield Reading("sum", "scaled to sum to 1", lambda view: view.get(key))
-    yield _as_percentages(plain(key))
+    yield as_percentages(plain(key))
     for name, place in (("first", 0), ("last", len(stages) - 1)):
         if name == stated or may_be_one(place):
             yield one_at(name, place)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -153,6 +153,11 @@ class Subjects:
         )
 
     def years(self, claim: Claim) -> list[Box]:
+        """The boxes of the `other_labels`."""
+        known = self.steps[claim.direction]
+        return [self.box(known[x], claim.direction, split=False) for x in self.other_labels(claim)]
+
+    def other_labels(self, claim: Claim) -> Sequence[str]:
         """The other matrices of a claim: those named, or the census's, or all the rest."""
         known = self.steps[claim.direction]
         labels = [claim.versus] if claim.versus else claim.over
@@ -166,7 +171,7 @@ class Subjects:
                 raise InputError(
                     f"{quoted(label)} has other stages than {quoted(claim.of or labels[0])}"
                 )
-        return [self.box(known[label], claim.direction, split=False) for label in labels]
+        return labels
 
     def _with_others(self, claim: Claim) -> Subject:
         box, over = self.box(self.step(claim), claim.direction, split=False), self.years(claim)

@@ -57,18 +57,19 @@ def _choice(kind: str, meanings: dict[str, Any]) -> Callable[[Printed, Stages], 
     return test
 
 
-def _named(printed: Printed, stages: Stages) -> frozenset[str]:
+def named_stages(printed: Printed, stages: Stages) -> frozenset[str]:
+    """The stages that a claim lists."""
     return frozenset(stages[position(stages, name)] for name in _several(printed))
 
 
 def _stage_set(printed: Printed, stages: Stages) -> Test:
-    named = _named(printed, stages)
+    named = named_stages(printed, stages)
     return lambda value: named == ({value} if isinstance(value, str) else set(value))
 
 
 def _components(printed: Printed, stages: Stages) -> Test:
     flat = all(isinstance(item, str) for item in printed)
-    parts = {_named(part, stages) for part in ((printed,) if flat else printed)}
+    parts = {named_stages(part, stages) for part in ((printed,) if flat else printed)}
     return lambda value: parts == set(map(frozenset, value))
 
 

@@ -188,8 +188,9 @@ def _other_data(claim: NumberClaim) -> Iterator[Guess]:
     if (step := claim.subjects.step(claim.claim)).census is not None:
         labels = {"forward": step.label, "backward": step.backward_label}
         opposite = next(direction for direction in labels if direction != claim.claim.direction)
-        subject = claim.subject(of=labels[opposite], direction=opposite)
-        yield "other_direction", f"it is that of the {opposite} step", claim.case.about(subject)
+        with suppress(InputError, UndefinedError):  # The claim's other labels may not fit it.
+            subject = claim.subject(of=labels[opposite], direction=opposite)
+            yield "other_direction", f"it is that of the {opposite} step", claim.case.about(subject)
 
 
 def _mixed_years(claim: NumberClaim) -> Iterator[Guess]:

@@ -4,61 +4,42 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactpop.analysis.life_history.life_table import cohort_start
-from exactpop.analysis.quantities import find
-from exactpop.analysis.quantities.declaration import Quantity, Scalings, Shape
-from exactpop.analysis.question import ask
-from exactpop.audit.claims.quantities import claimed_quantity, order_claimed
-from exactpop.audit.claims.wording import claimed_number, is_claimed_number
-from exactpop.audit.claims.words import word_test
+from exactpop.audit.claims.subjects import Subjects
+from exactpop.audit.judging import Judge
 from exactpop.audit.results import ClaimResult, Status
+from exactpop.audit.rounding.changes import parameter_changes, with_parameters_changed
+from exactpop.calibration.backward import backward_matrix
 from exactpop.calibration.forward import forward_matrix
 from exactpop.environment import RandomEnvironment
-from exactpop.errors import ExactpopError, ExactpopWarning, InputError, LimitError
+from exactpop.errors import ExactpopError, ExactpopWarning, LimitError
 from exactpop.exact.digits import fraction_text, plain_text
 from exactpop.exact.matrix import Matrix
 from exactpop.exact.rationals import is_number, rational
 from exactpop.model.claim import Claim
 from exactpop.model.matrix_family import MatrixFamily
-from exactpop.model.projection_matrix import ProjectionMatrix
-from exactpop.model.stages import Stages, arc_entry, matching_entries, position, positions
+from exactpop.model.stages import Stages, matching_entries
 from exactpop.model.study import Study
 from exactpop.model.study_step import StudyStep
-from exactpop.proofs import checker
 from exactpop.proofs.certificates import accepted, check, collection, named
 from exactpop.proofs.certifying import long_run
 from exactpop.proofs.certifying.common import NotCertified
-from exactpop.proofs.certifying.contradictions import (
-    Accusation,
-    Contradictions,
-    Entry,
-    PrintedData,
-    TextGrid,
-)
+from exactpop.proofs.certifying.contradictions import Contradictions, PrintedData, TextGrid
 from exactpop.proofs.certifying.families import family_body
 from exactpop.uncertainty import GrowthBounds
+from exactpop.workflows.papers.accusations import accusations
 
 Certificate = dict[str, Any]
 
 _FAMILY_DIGITS = 8
-_KEYS_FOLLOWED = (
-    *("quantity", "printed", "of", "direction", "entry", "where", "note"),
-    *("scaling", "factor", "population", "start", "reach"),
-)
-_AS_REACHING = {
-    "chance_of_maturity": "chance_of_reaching",
-    "age_at_maturity": "steps_to_reach",
-    "age_at_maturity_if_none_died": "steps_to_reach_if_none_died",
-}
 
 
 def audit_certificate(study: Study, results: Iterable[ClaimResult]) -> Certificate:
     """A proof of each contradicted claim that the checker can follow, with the printed text."""
-    search, found, left_out = Contradictions(), [], []
+    search, judge, found, left_out = Contradictions(), Judge(study), [], []
     for number, result in enumerate(results, 1):
         claim = result.claim
         if result.status is Status.CONTRADICTED:
@@ -66,7 +47,7 @@ def audit_certificate(study: Study, results: Iterable[ClaimResult]) -> Certifica
                 with warnings.catch_warnings():
                     # The audit has already said all that there is to say about the data.
                     warnings.simplefilter("ignore", ExactpopWarning)
-                    found += list(_contradictions(search, study, result))
+                    found += list(_contradictions(search, judge, result))
             except (NotCertified, ExactpopError) as reason:
                 about = f"{claim.quantity} of {claim.of}" if claim.of else claim.quantity
                 left_out.append(f"claim {number} ({about}): {reason}")
@@ -75,95 +56,26 @@ def audit_certificate(study: Study, results: Iterable[ClaimResult]) -> Certifica
 
 
 def _contradictions(
-    search: Contradictions, study: Study, result: ClaimResult
+    search: Contradictions, judge: Judge, result: ClaimResult
 ) -> Iterator[Certificate]:
-    claim = result.claim
-    for key in fields(claim):
-        if key.name not in _KEYS_FOLLOWED and getattr(claim, key.name):
-            raise NotCertified(f"the checker has no formula for a claim with the key {key.name}")
-    quantity = claimed_quantity(claim)
-    if quantity is None:
-        raise NotCertified("it is about a family; certify that with bounds")
-    if order_claimed(claim):
-        raise NotCertified("the checker has no formula for a ranking or a greatest entry")
-    later = claim.direction == "backward" and any(
-        s.census and s.backward_label == claim.of for s in study.steps
-    )
-    step = study.select(claim.of or None, backward=later)[0]
-    data = _printed_data(study, step, claim)
-    if quantity.key == "generation_time" and claim.start:
-        quantity = find("generation_time.cohort")
-    elif any(getattr(claim, key) for key in quantity.with_option):
-        raise NotCertified("the checker has no formula for it in this form")
-    # A claim that does not say which part it means is false only if it is for each of them.
-    for part in quantity.parts or [quantity]:
-        accusation = _accusation(part, result, data.matrix)
-        if quantity.parts:
-            value = part.compute(ask(data.matrix))
-            accusation = replace(accusation, computed={(): value}, factors=["1"])
-            if claim.factor:
-                raise NotCertified("the checker has no formula for it in this form")
-        label = step.backward_label if later else step.label
+    claim, study = result.claim, judge.study
+    against = list(accusations(judge, result))
+    if changes := parameter_changes(claim.change, dict(study.parameters)):
+        study = with_parameters_changed(study, changes)
+    step = Subjects(study).step(claim)
+    data, label = _printed_data(study, step, claim), claim.of or step.label
+    for accusation in against:
+        if labels := accusation.further.get("others"):
+            others = [_other_matrix(study, claim, other) for other in labels]
+            accusation = replace(accusation, further={**accusation.further, "others": others})
         yield named("contradiction", label, step.stages) | search.body(data, accusation)
 
 
-def _accusation(quantity: Quantity, result: ClaimResult, matrix: ProjectionMatrix) -> Accusation:
-    claim, stages = result.claim, matrix.stages
-    key = _AS_REACHING.get(quantity.key, quantity.key.replace(".", "_"))
-    if key == "verdict":
-        # The source may have used another word for it, such as declining.
-        word = next(filter(word_test(claim, quantity, stages), quantity.choices))
-        if result.computed not in quantity.choices:
-            raise NotCertified("the printed data have no verdict")
-        return Accusation(quantity=key, printed={(): word}, computed={(): result.computed})
-    if key not in checker.DEFINITIONS:
-        raise NotCertified("the checker has no formula for it")
-
-    def place(name: str) -> Entry:
-        if quantity.shape is Shape.BY_ENTRY:
-            return arc_entry(stages, name)
-        return (position(stages, name),) if quantity.shape is Shape.BY_STAGE else ()
-
-    try:
-        printed = {place(each.entry): each.printed for each in result.mismatches}
-    except InputError:
-        raise NotCertified("the checker has no formula for it in this form") from None
-    any_scale = quantity.scalings in (Scalings.STRUCTURE, Scalings.WEIGHTS)
-    if isinstance(claim.printed, str):
-        printed = dict.fromkeys(printed, _readable(claim.printed))
-    elif quantity.shape is Shape.BY_STAGE:
-        texts = {(i,): str(text) for i, text in enumerate(claim.printed) if is_claimed_number(text)}
-        printed = {at: _readable(text) for at, text in texts.items() if any_scale or at in printed}
-    factors = [claim.factor or "1"]
-    if quantity.scalings not in (Scalings.NONE, Scalings.MASKED):
-        factors.append(f"100 * ({claim.factor})" if claim.factor else "100")
-    return Accusation(
-        quantity=key,
-        chosen=_chosen(quantity.key, claim, matrix),
-        printed=printed,
-        computed={
-            place(each.entry): each.computed
-            for each in result.mismatches
-            if place(each.entry) in printed
-        },
-        factors=factors,
-        any_scale=any_scale,
-    )
-
-
-def _readable(text: str) -> str:
-    """A claim's text as it was printed, or else without the words that the checker cannot read."""
-    return text if checker.CLAIM.fullmatch(text) else claimed_number(text).text
-
-
-def _chosen(key: str, claim: Claim, matrix: ProjectionMatrix) -> list[int]:
-    """The stages that a quantity is about, besides its entry."""
-    if key in _AS_REACHING:
-        return sorted({j for _, j in matrix.fertility.entries.support()})
-    if key in ("generation_time.cohort", "stage_at_death"):
-        return [cohort_start(matrix, claim.start or None)]
-    stages = matrix.reproductive_core if key == "core_growth_rate" else claim.reach
-    return list(positions(matrix.stages, stages))
+def _other_matrix(study: Study, claim: Claim, label: str) -> list[list[str]]:
+    step = Subjects(study).step(replace(claim, of=label))
+    if claim.direction == "backward" and step.census:
+        return [list(map(fraction_text, row)) for row in backward_matrix(step).rows]
+    return list(map(list, _printed_data(study, step, claim).whole))
 
 
 def _printed_data(study: Study, step: StudyStep, claim: Claim) -> PrintedData:
