@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 
 from exactpop.analysis import indicator
 from exactpop.analysis.quantities.declaration import (
@@ -15,7 +16,6 @@ from exactpop.analysis.quantities.declaration import (
 from exactpop.analysis.quantities.variants import changed, same_as, shifted
 from exactpop.analysis.rounding import enclosures
 from exactpop.analysis.stable_growth import eigenvectors, growth, speed
-from exactpop.exact.ranges import as_range
 from exactpop.exact.real import CertifiedReal
 from exactpop.model.projection_matrix import ProjectionMatrix
 
@@ -111,11 +111,11 @@ DECLARED = (
     Quantity(
         "doubling_time", "doubling time", speed.doubling_time, Shape.NUMBER,
         "log 2 / log λ1, where the population grows", neutral=0, on_request=True,
-        bound=lambda box: as_range(2).log() / box.rate.log(),
+        bound=partial(enclosures.time_to_multiply, factor=Fraction(2)),
     ),
     Quantity(
         "halving_time", "halving time", speed.halving_time, Shape.NUMBER,
         "log(1/2) / log λ1, where the population declines", neutral=0, on_request=True,
-        bound=lambda box: -as_range(2).log() / box.rate.log(),
+        bound=partial(enclosures.time_to_multiply, factor=Fraction(1, 2)),
     ),
 )  # fmt: skip

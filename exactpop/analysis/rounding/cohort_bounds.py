@@ -7,6 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise
 from operator import mul
+from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
@@ -15,7 +16,7 @@ from exactpop.analysis.life_history.endless_life import endless_life as to_oldes
 from exactpop.analysis.life_history.entropies import lotka_root
 from exactpop.analysis.life_history.extinction import extinction_chance
 from exactpop.analysis.rounding.deadline import check_time
-from exactpop.analysis.rounding.enclosures import Enclosed, lifespan, parents, shares
+from exactpop.analysis.rounding.enclosures import Enclosed, lifespan, parents, past_goal, shares
 from exactpop.analysis.rounding.range_algebra import (
     Dominant,
     Grid,
@@ -43,7 +44,7 @@ from exactpop.exact.ranges import (
     scaled,
     summed,
 )
-from exactpop.exact.reals.balls import to_ball
+from exactpop.exact.reals.balls import dyadic, to_ball
 from exactpop.model.by_stage import defined
 
 # A sum over ages stops where the rest is below this, and the rest is given no slope. The margin
@@ -163,6 +164,8 @@ def endless_life(box: Enclosed) -> dict[str, Range]:
     error = box.rate - rate
     with suppress(NoBoundError):
         error = within(_added_by_the_old(box), error)
+    oldest = box.question.oldest or 0
+    error = past_goal(box, error, lambda births, x, side: births.error_stays(oldest, x, side))
     return {"share_older": summed(older), "growth_rate": rate, "error": error}
 
 
@@ -247,13 +250,27 @@ def _entropy_of_shares(terms: Sequence[Range], whole: Range, rest: Fraction | in
     return within(plain, linear + others)
 
 
-def _over_all_ages(
-    box: Enclosed, moves: Grid, weights: Sequence[Range]
-) -> tuple[list[Range], Range]:
-    """The terms p(x) = weights moves^x start until the rest is negligible, and the sum of all."""
+class _Terms(NamedTuple):
+    """The terms of the first ages, and the sum of those of all ages."""
+
+    first: list[Range]
+    whole: Range
+    #: More than the sum of the later terms, and than their entropy.
+    rest: Fraction = _NEGLIGIBLE
+
+    @property
+    def margin(self) -> Range:
+        """What the later terms may add. Unless they are negligible, its slope is unknown."""
+        if self.rest == _NEGLIGIBLE:
+            return Range.between(-_MARGIN, _MARGIN)
+        return rough(-to_ball(self.rest), to_ball(self.rest), [self.whole, *self.first])
+
+
+def _over_all_ages(box: Enclosed, moves: Grid, weights: Sequence[Range]) -> _Terms:
+    """The terms p(x) = weights moves^x start, until the rest is negligible or the ages run out."""
     onward = Resolvent(transposed(moves))
     once = onward.solve(weights)
-    twice, terms = onward.solve(once), []
+    twice, terms = onward.solve(once), list[Range]()
     for alive in _ages(box, moves):
         rest, late = (
             sum(a.high * b.high for a, b in zip(x, alive, strict=True)) for x in (once, twice)
@@ -261,13 +278,18 @@ def _over_all_ages(
         # No terms with these two sums have more entropy than geometric ones.
         if rest == 0 or (rest < 0.1 and late - rest * rest.log() < float(_NEGLIGIBLE)):
             break
+        if len(terms) == _MOST_AGES - 1 and rest < 0.1:
+            # Their mean lateness is at most late / rest, and their entropy rises with the rest.
+            most = rest * (2 + (late / rest).log().max(arb(0)) - rest.log())
+            return _Terms(terms, once[box.start], max(dyadic(most.upper()), _MARGIN))
         terms.append(inner(weights, alive).narrowed())
-    return terms, once[box.start]
+    return _Terms(terms, once[box.start])
 
 
-def _endless_entropy(terms: Sequence[Range], whole: Range) -> Range:
-    margin = Range.between(-_MARGIN, _MARGIN) * (1 + abs(whole.constant().log())) / whole.constant()
-    return _entropy_of_shares(terms, whole, _NEGLIGIBLE) + margin
+def _endless_entropy(terms: _Terms) -> Range:
+    whole = terms.whole.constant()
+    margin = terms.margin * (1 + abs(whole.log())) / whole
+    return _entropy_of_shares(terms.first, terms.whole, terms.rest) + margin
 
 
 def _cut_off(box: Enclosed, formula: Callable[[list[Range], list[Range]], Range]) -> Range:
@@ -329,14 +351,14 @@ def reproduction_shape(box: Enclosed) -> Range:
 def survival_entropy(box: Enclosed) -> Range:
     if box.question.cutoff is not None:
         return _cut_off(box, lambda alive, _: _cut_entropy(alive))
-    terms, whole = _over_all_ages(box, box.survival, [UNIT] * len(box.whole))
-    return (summed(map(_entropy_term, terms)) + Range.between(-_MARGIN, _MARGIN)) / whole
+    terms = _over_all_ages(box, box.survival, [UNIT] * len(box.whole))
+    return (summed(map(_entropy_term, terms.first)) + terms.margin) / terms.whole
 
 
 def reproduction_entropy(box: Enclosed) -> Range:
     if box.question.cutoff is not None:
         return _cut_off(box, lambda _, born: _entropy_of_shares(born, summed(born)))
-    return _endless_entropy(*_over_all_ages(box, box.survival, column_sums(box.fertility)))
+    return _endless_entropy(_over_all_ages(box, box.survival, column_sums(box.fertility)))
 
 
 def _discounted_entropy(_: list[Range], born: list[Range]) -> Range:
@@ -349,10 +371,36 @@ def demetrius_entropy(box: Enclosed) -> Range:
         return _cut_off(box, _discounted_entropy)
     births, renewed = column_sums(box.fertility), [list(row) for row in box.survival]
     renewed[box.start] = [a + b for a, b in zip(renewed[box.start], births, strict=True)]
-    discount = UNIT / Dominant(renewed).radius
+    dominant = Dominant(renewed)
+    discount = UNIT / dominant.radius
     moves = [[rate * discount for rate in row] for row in box.survival]
-    terms, _ = _over_all_ages(box, moves, [rate * discount for rate in births])
-    return _endless_entropy(terms, UNIT)
+    try:
+        terms = _over_all_ages(box, moves, [rate * discount for rate in births])
+    except NoBoundError:
+        return _nearly_geometric(box, births, dominant)
+    found = _endless_entropy(terms._replace(whole=UNIT))
+    if terms.rest > _NEGLIGIBLE:
+        with suppress(NoBoundError):
+            return within(found, _nearly_geometric(box, births, dominant))
+    return found
+
+
+def _nearly_geometric(box: Enclosed, births: Sequence[Range], renewed: Dominant) -> Range:
+    """The entropy of the parents' ages, where they spread over too many to be followed.
+
+    With the mean age m, it is at most that of a geometric law. If no more than the share h of the
+    births still to come falls at any one age, it is at least 1 + log((1 - h) / h).
+    """
+    left, right = renewed.left, renewed.right
+    worth = left[box.start] / renewed.radius
+    mean = (inner(left, right) / (worth * inner(births, right))).narrowed()
+    shares = [(rate * worth / v).narrowed() for rate, v in zip(births, left, strict=True)]
+    require_finite([mean, *shares])
+    m, h = mean.high, max(share.high for share in shares)
+    if not (m > 1 and 0 < h < 1):
+        raise NoBoundError("the cohort lives too long to be followed")
+    least, most = 1 + ((1 - h) / h).log(), m * m.log() - (m - 1) * (m - 1).log()
+    return rough(least, most, entries(box.whole))
 
 
 def _life_lost(alive: list[Range], _: list[Range]) -> Range:

@@ -7,6 +7,7 @@ has none, as where survival sums above 1; that only widens the bounds.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,7 @@ from flint import arb, arb_mat
 
 from exactpop.analysis.life_history.life_table import cohort_start
 from exactpop.analysis.question import Question
+from exactpop.analysis.rounding.births_by_age import BirthsByAge
 from exactpop.analysis.rounding.range_algebra import (
     Dominant,
     Grid,
@@ -37,12 +39,13 @@ from exactpop.exact.ranges import (
     UNIT,
     NoBoundError,
     Range,
+    as_range,
     greatest,
     inner,
     rough,
     summed,
 )
-from exactpop.exact.reals.balls import dyadic
+from exactpop.exact.reals.balls import dyadic, to_ball
 from exactpop.model.projection_matrix import ProjectionMatrix
 from exactpop.model.stages import positions
 
@@ -53,6 +56,7 @@ _NARROW = 0.1
 _STRETCHES = 4
 # A little past the claimed value, so that the bound that comes of it is strictly so.
 _PAST = 1e-6
+_FAR = 1e6
 
 
 class DoubtfulParentsError(NoBoundError):
@@ -162,6 +166,11 @@ class Enclosed:
         return self.settled(_start)[0]
 
 
+def arc_fork(row: int, column: int, *, is_birth: bool) -> str:
+    """The fork of whether an arc is there. Its option 0 holds the rate at zero."""
+    return f"{'births' if is_birth else 'survival'} at {row}, {column}"
+
+
 def shares(values: Sequence[Range]) -> list[Range]:
     if (total := summed(values)).is_zero:
         raise NoBoundError("there is nobody to take shares of")
@@ -263,6 +272,15 @@ def avoids_period(box: Enclosed, low: Fraction, high: Fraction) -> bool:
     return box.spectrum.avoids_wedge(Range(box.spectrum.least_wave(), box.rate.high), angles)
 
 
+def time_to_multiply(box: Enclosed, factor: Fraction) -> Range:
+    """log factor / log λ1, where that is positive. It has no greatest value if λ1 may be 1."""
+    top, logs = as_range(factor).log(), box.rate.log()
+    if (time := top / logs).is_finite or not logs.is_finite:
+        return time
+    least = top.ball / (logs.high if factor > 1 else logs.low)
+    return rough(least, UNBOUNDED.high, entries(box.whole))
+
+
 def keyfitz_distance(box: Enclosed) -> Range:
     return summed(abs(a - b) for a, b in zip(box.structure, box.observed, strict=True)) / 2
 
@@ -297,6 +315,26 @@ def log_ratio_time(box: Enclosed) -> Range:
     Let r(z) be the radius of F (z I - T)^-1, so that r(1) = R0 and r(λ1) = 1. The two logarithms
     are then the integrals from 1 to λ1 of -r'/r and of 1/z, and their ratio is that of the means.
     """
+    return past_goal(box, _log_ratio_time(box), BirthsByAge.log_ratio_stays)
+
+
+def past_goal(box: Enclosed, value: Range, stays: Callable[[BirthsByAge, arb, int], bool]) -> Range:
+    """A value, cut short of the goal if the births by age show that it `stays` on one side."""
+    if box.goal is None:
+        return value
+    with suppress(NoBoundError):
+        births, (low, high) = BirthsByAge(*box.split, box.rate), map(to_ball, box.goal)
+        under, over = (low - abs(low) * _PAST).lower(), (high + abs(high) * _PAST).upper()
+        if value.high < under or value.low > over:
+            return value
+        if not value.low >= under and abs(under) < _FAR and stays(births, under, -1):
+            return rough(value.low, under, entries(box.whole))
+        if not value.high <= over and abs(over) < _FAR and stays(births, over, 1):
+            return rough(over, value.high, entries(box.whole))
+    return value
+
+
+def _log_ratio_time(box: Enclosed) -> Range:
     plain = net_reproductive_rate(box).log() / box.rate.log()
     if plain.is_finite and plain.high - plain.low < abs(plain.low) * _NARROW:
         return plain

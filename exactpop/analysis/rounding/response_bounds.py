@@ -11,7 +11,7 @@ from itertools import chain
 from flint import arb
 
 from exactpop.analysis.rounding.deadline import check_time
-from exactpop.analysis.rounding.enclosures import Enclosed, damping_ratio, elasticity
+from exactpop.analysis.rounding.enclosures import Enclosed, arc_fork, damping_ratio, elasticity
 from exactpop.analysis.rounding.range_algebra import (
     Grid,
     Resolvent,
@@ -99,7 +99,7 @@ def vital_rate_responses(box: Enclosed, kind: str, *, proportional: bool) -> lis
     def weight(rate: Range, arc: tuple[int, int], survival: Range) -> Range:
         if proportional:
             return rate
-        fork = f"{kind} at {arc}"
+        fork = arc_fork(*arc, is_birth=kind == "fecundity")
         return survival * _whether(box, fork, surely=rate.low > 0, maybe=not rate.is_zero)
 
     columns = map(transposed, (box.sensitivity, box.survival, box.fertility))
@@ -233,11 +233,11 @@ def extreme_size(box: Enclosed, sign: int) -> dict[str, Range]:
 
     limit = _extreme(sizes(inertias), sign)
     seen, sums, best = _extreme([UNIT, limit], sign), [UNIT] * len(box.whole), UNBOUNDED
-    for _ in range(_STEPS_FOLLOWED):
-        sums = [inner(sums, column) * per_growth for column in transposed(box.whole)]
+    for _ in range(_STEPS_FOLLOWED * (1 if box.goal is None else 4)):
+        sums = [(inner(sums, column) * per_growth).narrowed() for column in transposed(box.whole)]
         seen = _extreme([seen, *sizes(sums)], sign)
-        multiples = [a.constant() / b.constant() for a, b in zip(sums, inertias, strict=True)]
-        near, later = seen * sign, _extreme(multiples, sign) * limit.constant() * sign
+        multiples = [(a / b).constant() for a, b in zip(sums, inertias, strict=True)]
+        near, later = seen * sign, _extreme(multiples, sign) * limit.narrowed().constant() * sign
         if later.is_finite and later.high < near.low:
             return {"value": seen}
         high = max(near.high, later.high) if later.is_finite else UNBOUNDED.high

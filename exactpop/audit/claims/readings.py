@@ -94,6 +94,8 @@ def usual_readings(
             for path in [(cell.row, cell.column)[::order]]
             if cell.value or (path in claimed and claimed[path].value)
         }
+        if claimed and held.issuperset(claimed) and not claim.scaling:
+            return [own]
         words = "with zeros where the matrix has them"
         return [own, Reading("masked", words, partial(_masked, own, held))]
     return [own]

@@ -14,7 +14,7 @@ from flint import arb, arb_mat
 
 from exactpop.analysis.quantities.variants import Values
 from exactpop.analysis.rounding.enclosures import DoubtfulParentsError
-from exactpop.audit.claims.readings import Reading
+from exactpop.audit.claims.readings import Reading, plain
 from exactpop.audit.rounding.bounded_view import BoundedView
 from exactpop.audit.rounding.box import Point, Region
 from exactpop.audit.rounding.evaluation import Subject
@@ -23,7 +23,7 @@ from exactpop.errors import UndecidedError, UndefinedError
 from exactpop.exact.ranges import UNBOUNDED, NoBoundError, Range
 from exactpop.exact.rationals import ZERO
 from exactpop.exact.real import certified
-from exactpop.exact.reals.balls import dyadic, precision, to_ball
+from exactpop.exact.reals.balls import dyadic, ends, precision, to_ball
 from exactpop.numeric.audit.minimax import separating_weights
 
 _SPARE_BITS = 128
@@ -92,8 +92,8 @@ class Check:
 
     def precise(self) -> AbstractContextManager[Any]:
         """Enough precision for the longest printed number."""
-        ends = [n.high for n in self.claimed.values()] + [c.high for c in self.subject.variables]
-        bits = max(min(end.numerator, end.denominator, key=abs).bit_length() for end in ends)
+        highs = [n.high for n in self.claimed.values()] + [c.high for c in self.subject.variables]
+        bits = max(min(end.numerator, end.denominator, key=abs).bit_length() for end in highs)
         context: AbstractContextManager[Any] = precision(_SPARE_BITS + 2 * bits)
         return context
 
@@ -120,6 +120,16 @@ class Check:
             for path, value in found.items()
             if value.slope is not None and all(x.is_finite() for x in value.slope.entries())
         }
+
+    @cached_property
+    def of_growth_rate(self) -> Check:
+        """A check whose slopes stand in for those of a value that has none."""
+        return Check(self.subject, plain("growth_rate"), {(): next(iter(self.claimed.values()))})
+
+    def steering_effects(self, region: Region) -> list[float]:
+        """Roughly how far each variable moves one value over a region."""
+        slopes = (x for slope in self.slopes_as_printed.values() for x in slope.entries())
+        return [abs(float(x)) * float(b - a) for x, (a, b) in zip(slopes, region, strict=False)]
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -229,6 +239,11 @@ class Bounds:
             return [0] * len(self.region)
         return [int(part > 0) - int(part < 0) for part in self._slopes[path].entries()]
 
+    def slopes(self, path: Path) -> list[tuple[Fraction, Fraction]]:
+        """The least and the greatest slope by each variable; nothing if they are not bounded."""
+        with self.check.precise():
+            return list(map(ends, self._slopes[path].entries())) if path in self._slopes else []
+
     def effects(self) -> list[float]:
         """Roughly how far each variable moves the values, as a share of how far all of them do."""
         effects = [0.0] * len(self.region)
@@ -239,7 +254,9 @@ class Bounds:
             ]
             if whole := sum(reaches):
                 effects = [a + b / whole for a, b in zip(effects, reaches, strict=True)]
-        return effects
+        if any(effects) or self.check.reading.is_growth_rate:
+            return effects
+        return self.check.of_growth_rate.steering_effects(self.region)
 
     @cached_property
     def weights(self) -> dict[Path, float]:

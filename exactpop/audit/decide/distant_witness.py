@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from heapq import nsmallest
-from itertools import chain, combinations, islice
+from itertools import chain, combinations, islice, pairwise
 from math import isfinite, nan
 
 from exactpop.analysis.quantities import find
 from exactpop.audit.decide.comparison import Check
-from exactpop.audit.decide.witness import find_witness
+from exactpop.audit.decide.proof import open_cases
+from exactpop.audit.decide.witness import find_witness, misfits_at
 from exactpop.audit.rounding.bounded_view import BoundedView
 from exactpop.audit.rounding.box import Point, Region
 from exactpop.exact.ranges import NoBoundError
@@ -20,6 +21,9 @@ _MOST_STAGES = 30
 _MOST_ZEROS = 120
 _MOST_ARCS_ADDED = 3
 _SEARCHES = 3
+_MOST_OPEN = 10
+_SHARES = [Fraction(k, 100) for k in (-99, 0, 50, 99)]
+_BISECTIONS = 40
 _SLIGHT = Fraction(1, 10**6)
 # A change of less than this share of the gap to the claim is no jump.
 _LEAST_JUMP = 0.01
@@ -35,7 +39,9 @@ def find_distant_witness(check: Check) -> Point | None:
     target = float(number.value if number.open_side else (number.low + number.high) / 2)
     searches = chain(
         (find_witness(check, start=start) for start in islice(_starts(check, target), _SEARCHES)),
+        (find_witness(check, start=start) for start in _crossings(check)),
         (find_witness(check, region) for region in _life_cycles(check, target)),
+        (find_witness(check, region) for region in _open_regions(check)),
     )
     return next(filter(None, searches), None)
 
@@ -55,6 +61,38 @@ def _starts(check: Check, target: float) -> Iterator[Point]:
             (c.low + c.high + (c.high - c.low) * Fraction(moves[c.row][c.column])) / 2
             for c in subject.variables
         )
+
+
+def _open_regions(check: Check) -> Iterator[Region]:
+    """The life cycles that the bounds leave open, where a value jumps as arcs are added."""
+    cases = open_cases(check) if check.bounds.forks else None
+    regions = dict.fromkeys(one.subject.region for one in cases or ())
+    yield from islice((region for region in regions if region != check.subject.region), _MOST_OPEN)
+
+
+def _crossings(check: Check) -> Iterator[Point]:
+    """A point near the claim, on the way from the least matrix to the greatest.
+
+    A value that is far from linear, or jumps, is often met there when no slope leads to it.
+    """
+    if check.subject.over:
+        return
+
+    def misfit(share: Fraction) -> float:
+        return misfits_at(check, check.subject.box.along(share))[0]
+
+    known = [(share, misfit(share)) for share in _SHARES]
+    for (near, here), (far, there) in pairwise(known):
+        if not isfinite(here):
+            (near, here), (far, there) = (far, there), (near, here)
+        # A value may pass all bounds before it ceases to exist.
+        if isfinite(here) and not here * there > 0:
+            for _ in range(_BISECTIONS):
+                value = misfit(middle := (near + far) / 2)
+                near, far = (middle, far) if value * here > 0 else (near, middle)
+                if abs(value) < 1:
+                    yield check.subject.box.along(middle)
+                    break
 
 
 def _life_cycles(check: Check, target: float) -> Iterator[Region]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -12,16 +12,19 @@ from exactpop.analysis.quantities.variants import Values, added
 from exactpop.audit.claims.readings import Reading
 from exactpop.audit.claims.wording import inequality
 from exactpop.audit.decide.comparison import Bounds, Check
+from exactpop.audit.rounding.bounded_view import BoundedView
 from exactpop.audit.rounding.box import Region
 from exactpop.audit.rounding.evaluation import View
 from exactpop.audit.rounding.printed_number import Claimed, Path, PrintedNumber
 from exactpop.errors import UndefinedError
+from exactpop.exact.matrix import remembered
 from exactpop.exact.ranges import NoBoundError
+from exactpop.exact.reals.balls import to_ball
 
 # Each search stops after this much work, in the units of `Subject.size`, or this many pieces.
 _WORK = 1_500_000
 _MOST_PIECES = 150
-_MOST_CASES = 100
+_MOST_CASES = 300
 _NUMBERS_TRIED = 3
 _MOST_DOUBTFUL_STAGES = 8
 # A rate is held just above zero, not at it, so that the life cycle stays the same.
@@ -54,16 +57,23 @@ def is_refuted(check: Check) -> bool:
         with check.precise(), suppress(NoBoundError):
             return check.reading.refutes(check.subject.whole_views[0], check.claimed)
         return False
-    waiting = [check]
+    cases = open_cases(check)
+    return cases is not None and all(
+        _refuted_in(one, part, _pieces(one)) for one in cases for part in regions(one)
+    )
+
+
+@remembered
+def open_cases(check: Check) -> list[Check] | None:
+    """The check in each case that has no jumps and is not plainly excluded; None for too many."""
+    waiting, found = [check], []
     for _ in range(_MOST_CASES):
-        one = waiting.pop()
-        if not one.is_excluded:
+        if not (one := waiting.pop()).is_excluded:
             waiting += (cases := _cases(one))
-            if not (cases or all(_refuted_in(one, part, _pieces(one)) for part in regions(one))):
-                return False
+            found += [] if cases else [one]
         if not waiting:
-            return True
-    return False
+            return found
+    return None
 
 
 def _cases(check: Check) -> list[Check]:
@@ -164,7 +174,10 @@ def _stays_on_one_side(check: Check, region: Region, pieces: int) -> bool:
     for _ in range(pieces):
         bounds = Bounds(check, region := waiting.pop(), aimed=True)
         side = side or bounds.side_of_middle(path)
-        if path in bounds.excluded and bounds.side(path) == (side := side or bounds.side(path)):
+        is_out = path in bounds.excluded and bounds.side(path) == (
+            side := side or bounds.side(path)
+        )
+        if is_out or (side and _is_out_from_nearest(bounds, side)):
             if not waiting:
                 return True
             continue
@@ -174,11 +187,42 @@ def _stays_on_one_side(check: Check, region: Region, pieces: int) -> bool:
             _end(low, high, -side * sign)
             for (low, high), sign in zip(region, bounds.signs(path), strict=True)
         )
-        halves = list(_halves(bounds)) if nearest == region else [nearest]
+        halves = list(_halves(bounds, _gains(bounds))) if nearest == region else [nearest]
         if not halves:
             return False
         waiting += halves
     return False
+
+
+def _gains(bounds: Bounds) -> list[Fraction]:
+    """How much each variable can move one value, from the best place to expand it about."""
+    (path,) = bounds.check.claimed
+    return [2 * a * b / (a - b) if a < 0 < b else Fraction(0) for a, b in bounds.slopes(path)]
+
+
+def _is_out_from_nearest(bounds: Bounds, side: int) -> bool:
+    """The mean value theorem about the point that suits this side best (Baumann 1988).
+
+    A slope that is mostly of one sign then costs little, though its bounds are far apart.
+    """
+    check, point = bounds.check, []
+    ((path, target),) = check.targets.items()
+    if not (slopes := bounds.slopes(path)):
+        return False
+    for (low, high), (a, b) in zip(bounds.region, slopes, strict=True):
+        if a < 0 < b:
+            point.append(((low + high + side * (high - low) * (a + b) / (a - b)) / 2,) * 2)
+        else:
+            point.append(_end(low, high, -side if b > 0 else side))
+    with check.precise():
+        try:
+            value = check.ranges(BoundedView(check.subject, tuple(point), slopes=False))[path]
+        except NoBoundError:
+            return False
+        reach = to_ball(sum(_gains(bounds), Fraction(0)))
+        if side > 0:
+            return bool(value.low - reach > to_ball(target.high))
+        return bool(value.high + reach < to_ball(target.low))
 
 
 def _end(low: Fraction, high: Fraction, direction: int) -> tuple[Fraction, Fraction]:
@@ -203,9 +247,9 @@ def _excluded_in_pieces(check: Check, whole: Bounds, pieces: int) -> bool:
     return True
 
 
-def _halves(bounds: Bounds) -> Iterator[Region]:
+def _halves(bounds: Bounds, gains: Sequence[Fraction] = ()) -> Iterator[Region]:
     """The region, cut across the variable that moves the values most."""
-    region, effects = bounds.region, bounds.effects()
+    region, effects = bounds.region, list(map(float, gains)) if any(gains) else bounds.effects()
     if any(effects):
         k = max(range(len(region)), key=effects.__getitem__)
         low, high = region[k]

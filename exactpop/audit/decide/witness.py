@@ -43,7 +43,7 @@ def find_witness(
         return None
     for inside in _INSIDE[start is not None :]:
         search = _Search(check, inside, region or check.subject.region, start)
-        found = region is not None and check.holds_at(search.point)
+        found = (region or start) is not None and check.holds_at(search.point)
         left = 0 if found else descend(search)
         if check.holds_at(search.point):
             shorter = (_shortened(check, search.point, digits) for digits in _EXTRA_DIGITS)

@@ -15,6 +15,7 @@ from exactpop.analysis.quantities import find
 from exactpop.analysis.quantities.variants import Values
 from exactpop.analysis.question import Question
 from exactpop.analysis.rounding.deadline import check_time
+from exactpop.analysis.rounding.enclosures import arc_fork
 from exactpop.audit.rounding.bounded_view import BoundedView, flattened
 from exactpop.audit.rounding.box import Box, Cell, Point, Region
 from exactpop.audit.rounding.changes import Edit, apply
@@ -60,7 +61,11 @@ class Subject:
 
     @cached_property
     def region(self) -> Region:
-        return tuple(ends for box in (self.box, *self.over) for ends in box.region)
+        region = [ends for box in (self.box, *self.over) for ends in box.region]
+        for k, cell in enumerate(self.box.free if self.case and not self.edits else ()):
+            if (arc_fork(cell.row, cell.column, is_birth=cell.is_birth), 0) in self.case:
+                region[k] = (region[k][0],) * 2
+        return tuple(region)
 
     @property
     def is_exact(self) -> bool:
@@ -109,7 +114,9 @@ class Subject:
     ) -> tuple[BoundedView, BoundedView]:
         """The quantities over a region, and at its middle."""
         middle = tuple(((low + high) / 2,) * 2 for low, high in region)
-        return BoundedView(self, region, goal=goal), BoundedView(self, middle, slopes=False)
+        return BoundedView(self, region, goal=goal), BoundedView(
+            self, middle, slopes=False, goal=goal
+        )
 
     def with_cells(self, cells: Sequence[Cell]) -> Subject:
         return replace(self, box=self.box.changed(cells))

@@ -1,0 +1,89 @@
+"""The costly proofs, aimed at a value that the most extreme matrix of the box really has."""
+
+import random
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import exactpop as xp
+from benchmarks.audit_power import lefkovitch, planted, printed
+from exactpop.analysis.quantities import find
+from exactpop.analysis.rounding.deadline import OutOfTimeError, time_limit
+from exactpop.audit import Claim, verify
+from exactpop.audit.decide import proof
+from exactpop.audit.judging import Judge
+from exactpop.audit.rounding.printed_number import printed_number
+from exactpop.exact.real import certified
+
+KEYS = (
+    "generation_time.log_ratio", "endless_life.error", "momentum", "halving_time", "doubling_time",
+    "maximum_attenuation.value", "sensitivity_by_vital_rate.growth", "inertia",
+)  # fmt: skip
+
+
+def extreme_value(check, sign):
+    """Follow the slopes from corner to corner."""
+    (path,), region = check.claimed, check.subject.region
+    point = tuple((low + high) / 2 for low, high in region)
+    for _ in range(3):
+        slope = getattr(check.steering(point).get(path), "slope", None)
+        slopes = [1] * len(region) if slope is None else slope.entries()
+        ends = zip(slopes, region, strict=True)
+        point = tuple(b if sign * x > 0 else a or b / 10**6 for x, (a, b) in ends)
+    return check.values(point)[path] if check.subject.admits(point) else None
+
+
+def extremes_stand(key, seed, size=4, seconds=60):
+    """How many extreme values were put to the proof. None may be refuted."""
+    rng = random.Random(f"{key} {seed}")
+    matrix = lefkovitch(rng, size)
+    study, tried = printed(matrix, "0.00", 2) if size < 6 else printed(matrix, "0.000"), 0
+    if (claim := planted(rng, matrix, find(key), 1, 4)) is None:
+        return 0
+    check = Judge(study).numbers(claim).case.checks[0]
+    for sign in (-1, 1):
+        value = extreme_value(check, sign)
+        if value is not None and not isinstance(value, Exception | float):
+            claimed = dict.fromkeys(check.claimed, printed_number(certified(value).decimal(7)))
+            with time_limit(seconds), suppress(OutOfTimeError):
+                assert not proof.is_refuted(replace(check, claimed=claimed)), (key, seed, sign)
+            tried += 1
+    return tried
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_no_proof_excludes_an_extreme(key, monkeypatch):
+    monkeypatch.setattr(proof, "_MOST_PIECES", 6)
+    assert sum(extremes_stand(key, seed) for seed in range(8))
+
+
+def slow_growers(stay):
+    rows = [["0", "0", "0.002"], ["0.500", "0.300", "0"], ["0", "0.400", stay]]
+    return rows, xp.ProjectionMatrix(rows, births="3 -> 1")
+
+
+@pytest.mark.parametrize(
+    ("key", "stay"),
+    [
+        ("demetrius_entropy", "0.997"), ("demetrius_entropy", "0.990"),
+        ("survival_entropy", "0.990"), ("reproduction_entropy", "0.990"),
+    ],
+)  # fmt: skip
+def test_a_life_too_long_to_follow_is_still_bounded(key, stay):
+    rows, _ = slow_growers(stay)
+    (result,) = verify(rows, [Claim(key, "99.0")], births="3 -> 1").claims
+    (found,) = result.mismatches
+    for move in (Fraction(-1, 2000), Fraction(1, 2000)):
+        _, matrix = slow_growers(Fraction(stay) + move)
+        assert found.lower < getattr(xp, key)(matrix) < found.upper
+
+
+@pytest.mark.parametrize(("seed", "factor"), [(1, 1.2), (2, 0.8), (3, 1.2), (4, 0.8)])
+@pytest.mark.parametrize("key", KEYS[:2])
+def test_the_births_by_age_catch_an_error_of_a_fifth(key, seed, factor, monkeypatch):
+    monkeypatch.setattr(proof, "_MOST_PIECES", 1)
+    matrix = lefkovitch(rng := random.Random(seed), 8)
+    claim = planted(rng, matrix, find(key), factor, 4)
+    assert Judge(printed(matrix, "0.000")).judged(claim).result.status != "undecided"
