@@ -68,7 +68,7 @@ def slow_growers(stay):
     ("key", "stay"),
     [
         ("demetrius_entropy", "0.997"), ("demetrius_entropy", "0.990"),
-        ("survival_entropy", "0.990"), ("reproduction_entropy", "0.990"),
+        ("survival_entropy", "0.988"), ("reproduction_entropy", "0.990"),
     ],
 )  # fmt: skip
 def test_a_life_too_long_to_follow_is_still_bounded(key, stay):

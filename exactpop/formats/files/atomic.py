@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import shutil
+import stat
 from pathlib import Path
 
 from exactpop.errors import InputError
@@ -32,7 +32,7 @@ def _replace(target: Path, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from exactpop.errors import InputError, LimitError, located, option, quoted, worded
 from exactpop.formats.files.decoding import held_notes, note
-from exactpop.formats.matrices.blocks import block_matrices
 from exactpop.formats.matrices.cells import YEARS
 from exactpop.formats.matrices.choice import chosen_among, without_copies
 from exactpop.formats.matrices.found import (
@@ -22,11 +22,8 @@ from exactpop.formats.matrices.parts import role_of
 from exactpop.formats.matrices.single import table_matrix
 from exactpop.formats.matrices.stage_order import has_names, with_stages
 from exactpop.formats.matrices.tidy.columns import Reading
-from exactpop.formats.matrices.tidy.header import tidy_matrices
 from exactpop.formats.matrices.tidy.long import LONG, refuse_if_long
-from exactpop.formats.matrices.tidy.stacked import labelled_runs
 from exactpop.formats.options import ReadOptions
-from exactpop.formats.records.field_tables import read_field_table
 from exactpop.formats.tables.cell_numbers import looks_numeric
 from exactpop.formats.tables.table import Table
 from exactpop.model.printed_matrix import PrintedMatrix
@@ -34,6 +31,8 @@ from exactpop.model.study import Study
 
 if TYPE_CHECKING:
     from exactpop.formats.code.values import Value
+
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:/[0-9]+)?")
 
 
 def table_study(table: Table, options: ReadOptions, origin: str = "") -> Study:
@@ -56,7 +55,10 @@ def table_study(table: Table, options: ReadOptions, origin: str = "") -> Study:
 
 def _table_content(table: Table, options: ReadOptions) -> Study | Reading:
     # Formulas with no result matter to a matrix only if they lie inside it.
-    if not table.fault:
+    if not table.fault and (options.columns or not _is_all_numbers(table)):
+        from exactpop.formats.matrices.tidy.header import tidy_matrices
+        from exactpop.formats.records.field_tables import read_field_table
+
         if reading := tidy_matrices(table, options):
             return _with_stages(reading[0], options), reading[1]
         if study := read_field_table(table, options):
@@ -68,6 +70,9 @@ def _table_content(table: Table, options: ReadOptions) -> Study | Reading:
             matrix, _ = table_matrix(table, options)
         return [Found(("",), matrix, notes=tuple(notes))], ""
     except InputError:
+        from exactpop.formats.matrices.blocks import block_matrices
+        from exactpop.formats.matrices.tidy.stacked import labelled_runs
+
         if not table.fault and (reading := labelled_runs(table)):
             return _with_stages(reading[0], options), reading[1]
         if found := block_matrices(table, options):
@@ -76,6 +81,11 @@ def _table_content(table: Table, options: ReadOptions) -> Study | Reading:
             return [replace(found[0], path=("",))], f"found at {found[0].place}"
         table.check_formulas()
         raise
+
+
+def _is_all_numbers(table: Table) -> bool:
+    """If so it has no header, and the many readers that need one are not even loaded."""
+    return all(all(map(_PLAIN_NUMBER.fullmatch, row.cells)) for row in table.filled)
 
 
 def _refuse_series(table: Table) -> None:

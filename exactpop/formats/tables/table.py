@@ -12,7 +12,7 @@ import re
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -226,6 +226,7 @@ class Columns:
         return column
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     """A header without its case and spacing: `Plant ID` and `plant.id` are both `plant_id`."""
     return "_".join(re.sub(r"[_.\-]", " ", name.casefold()).split())
