@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 from math import isinf, isnan
 from typing import Any
 
@@ -89,4 +90,7 @@ def _certified(number: CertifiedReal, digits: int) -> dict[str, str]:
 
 def json_document(content: Mapping[str, object], *, digits: int = DEFAULT_DIGITS) -> str:
     """A whole document, with its format number."""
-    return json.dumps(to_json({"format": FORMAT, **content}, digits=digits), indent=2)
+    data = to_json({"format": FORMAT, **content}, digits=digits)
+    # `json.dumps` would hold every token apart, which for a database is several times its text.
+    tokens = json.JSONEncoder(indent=2).iterencode(data)
+    return "".join(iter(lambda: "".join(islice(tokens, 10_000)), ""))
