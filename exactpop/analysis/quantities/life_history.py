@@ -59,12 +59,21 @@ def _to_last_survivors(question: Question) -> Question:
     return replace(question, ages=followed.last_age(cohort.USUAL_CUTOFF, _AGES_FOLLOWED))
 
 
-def _over_ages(key: str, title: str, definition: str, source: str, *names: str) -> Quantity:
+def _cut_as_rage(question: Question, *, is_shape: bool) -> Question:
+    is_usual = is_shape and question.cutoff is None
+    if is_usual and not cohort.Cohort.of(question.matrix, question.start).has_last_age:
+        raise UndefinedError("the usual definition cuts this life table off at 1% too")
+    return replace(question, cutoff=cohort.USUAL_CUTOFF)
+
+
+def _over_ages(
+    key: str, title: str, definition: str, source: str, *names: str, is_shape: bool = False
+) -> Quantity:
     """An entropy or a shape, which sources that use Rage have from a table cut off at 1%."""
     as_rage = Variant(
         "the same in a life table cut off at 1% alive",
         lambda view: view.get(key),
-        question=lambda question: replace(question, cutoff=cohort.USUAL_CUTOFF),
+        question=partial(_cut_as_rage, is_shape=is_shape),
     )
     return _of_cohort(
         key, title, getattr(entropies, key), Shape.NUMBER, definition, source=source,
@@ -287,12 +296,12 @@ DECLARED = (
     _over_ages(
         "survival_shape", "shape of survival",
         "1/2 less the area under rescaled log l; an endless life is cut off at 1% by default",
-        "Wrycza, Missov & Baudisch 2015", "shape_surv",
+        "Wrycza, Missov & Baudisch 2015", "shape_surv", is_shape=True,
     ),
     _over_ages(
         "reproduction_shape", "shape of reproduction",
         "the area under rescaled, accumulated m, less 1/2; cut off likewise",
-        "Baudisch & Stott 2019", "shape_rep",
+        "Baudisch & Stott 2019", "shape_rep", is_shape=True,
     ),
     in_parts(
         Quantity(

@@ -17,6 +17,7 @@ from exactpop.analysis.life_history.entropies import lotka_root
 from exactpop.analysis.life_history.extinction import extinction_chance
 from exactpop.analysis.rounding.deadline import check_time
 from exactpop.analysis.rounding.enclosures import Enclosed, lifespan, parents, past_goal, shares
+from exactpop.analysis.rounding.first_births import is_settled
 from exactpop.analysis.rounding.range_algebra import (
     Dominant,
     Grid,
@@ -75,7 +76,7 @@ def _mixes(box: Enclosed) -> Iterator[list[Range]]:
     mix = next(ages)
     for by_stage in ages:
         yield mix
-        still, chance = [x.constant() for x in mix], inner(totals, mix).narrowed()
+        still, chance = [x.constant() for x in mix], _average(totals, mix)
         before, total, rows = stacked([x.slope for x in mix]), inner(totals, still), box.survival
         stepped = [inner(row, mix) / chance for row in rows]
         for i, (row, share) in enumerate(zip(rows, stepped, strict=True)):
@@ -87,13 +88,22 @@ def _mixes(box: Enclosed) -> Iterator[list[Range]]:
         mix = list(map(narrower, stepped, shares(by_stage)))
 
 
+def _average(values: Sequence[Range], mix: Sequence[Range]) -> Range:
+    """Their mean, for shares that sum to 1. Around a middle value, the shares' doubt is small."""
+    plain = inner(values, mix).narrowed()
+    if not plain.is_finite:
+        return plain
+    level = Range(middle := plain.ball.mid(), middle)
+    return narrower((inner([value - level for value in values], mix) + level).narrowed(), plain)
+
+
 def _by_age(box: Enclosed, rates: Grid) -> Callable[[int], list[Range]]:
     """Gives the column sums of `rates`, averaged over the survivors of so many first ages."""
     totals, mixes, found = column_sums(rates), _mixes(box), list[Range]()
 
     def first(count: int) -> list[Range]:
         more = islice(mixes, max(count - len(found), 0))
-        found.extend(inner(totals, mix).narrowed() for mix in more)
+        found.extend(_average(totals, mix) for mix in more)
         return found[:count]
 
     return first
@@ -314,6 +324,8 @@ def _cut_off(box: Enclosed, formula: Callable[[list[Range], list[Range]], Range]
             lasts.append(len(alive))
         if len(alive) == box.case[fork] if fork in box.case else share.high <= level:
             break
+    if fork in box.case and alive[1:] and not _has_last_age(box, upper=False):
+        box.conditions.update({f"{fork}, no fewer": alive[-2] - cutoff, fork: cutoff - alive[-1]})
     found = [formula(alive[:count], born[:count]) for count in box.options(fork, lasts)]
     require_finite(found)
     return either(found, entries(box.whole))
@@ -343,7 +355,10 @@ def reproduction_shape(box: Enclosed) -> Range:
             raise NoBoundError("there may be no births before the last age")
         firsts = box.options("first births", [k for k in range(sure + 1) if not born[k].is_zero])
         rates = fertilities(len(alive) - 1)
-        return either([_lead(rates[first:]) for first in firsts], entries(box.whole))
+        found = either([_lead(rates[first:]) for first in firsts], entries(box.whole)).narrowed()
+        if firsts[1:] or is_settled(box, firsts[0]):
+            return found
+        return rough(found.low, found.high, entries(box.whole))
 
     return _cut_off(box, shape)
 

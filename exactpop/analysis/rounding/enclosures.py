@@ -85,6 +85,8 @@ class Enclosed:
     #: such fork is noted with its options, so that a proof can take one `case` at a time.
     case: Mapping[str, int] = field(default_factory=dict)
     forks: dict[str, Sequence[int]] = field(default_factory=dict)
+    #: Values that are never negative where the case holds, though they may be elsewhere.
+    conditions: dict[str, Range] = field(default_factory=dict)
 
     def options(self, fork: str, possible: Sequence[int]) -> Sequence[int]:
         """The one that this case assumes, or else all that are `possible` in the box."""

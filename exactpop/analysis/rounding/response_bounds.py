@@ -61,6 +61,18 @@ def _whether(box: Enclosed, fork: str, *, surely: bool, maybe: bool) -> Range:
     return either([UNIT if option else NOTHING for option in options], chain(*box.whole))
 
 
+def _has_choice(box: Enclosed, stage: int, moves: Sequence[Range]) -> Range:
+    """1 where a stage's survivors have several fates. Otherwise its doubtful arcs are absent."""
+    fork, sure = f"choice in {stage}", sum(rate.low > 0 for rate in moves)
+    doubtful = [i for i, rate in enumerate(moves) if not (rate.is_zero or rate.low > 0)]
+    if sure + len(doubtful) < 2:
+        return NOTHING
+    if sure and box.case.get(fork) == 0:
+        absent = (arc_fork(i, stage, is_birth=False) for i in doubtful)
+        box.forks.update({arc: (0,) for arc in absent if arc not in box.case})
+    return _whether(box, fork, surely=sure > 1, maybe=True)
+
+
 def _survival(box: Enclosed) -> list[Range]:
     sums = column_sums(box.survival)
     if not all(total.is_zero or total.low > 0 for total in sums):
@@ -111,8 +123,7 @@ def vital_rate_responses(box: Enclosed, kind: str, *, proportional: bool) -> lis
             own = inner(slopes, moves) + (inner(slopes, births) if kind == "survival" else NOTHING)
             own = NOTHING if alive.is_zero else own if proportional else own / alive
         elif targets := kinds[kind][j]:
-            sure, possible = sum(x.low > 0 for x in moves), sum(not x.is_zero for x in moves)
-            has_choice = _whether(box, f"choice in {j}", surely=sure > 1, maybe=possible > 1)
+            has_choice = _has_choice(box, j, moves)
             terms = ((slopes[i] - slopes[j]) * weight(moves[i], (i, j), alive) for i in targets)
             own = NOTHING if has_choice.is_zero else summed(terms).narrowed() * has_choice
         else:

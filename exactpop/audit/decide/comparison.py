@@ -217,11 +217,12 @@ class Bounds:
 
     @property
     def forks(self) -> dict[str, Sequence[int]]:
-        """What may make the values jump in the whole box, each with its options."""
+        """What may make the values jump in the whole box, and what its case leaves no choice in."""
+        if not self.ends:
+            return {}
+        forks = self.check.subject.whole_views[0].enclosed.forks
         is_smooth = len(self._slopes) == len(self.check.claimed)
-        return (
-            {} if is_smooth or not self.ends else self.check.subject.whole_views[0].enclosed.forks
-        )
+        return {fork: options for fork, options in forks.items() if not (is_smooth and options[1:])}
 
     def side(self, path: Path) -> int:
         """For an excluded number, whether the values lie above it (1) or below it (-1)."""

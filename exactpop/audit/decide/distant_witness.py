@@ -11,8 +11,8 @@ from math import isfinite, nan
 
 from exactpop.analysis.quantities import find
 from exactpop.audit.decide.comparison import Check
-from exactpop.audit.decide.proof import open_cases
-from exactpop.audit.decide.witness import find_witness, misfits_at
+from exactpop.audit.decide.proof import open_cases, with_conditions
+from exactpop.audit.decide.witness import approach, find_witness, misfits_at
 from exactpop.audit.rounding.bounded_view import BoundedView
 from exactpop.audit.rounding.box import Point, Region
 from exactpop.exact.ranges import NoBoundError
@@ -41,7 +41,7 @@ def find_distant_witness(check: Check) -> Point | None:
         (find_witness(check, start=start) for start in islice(_starts(check, target), _SEARCHES)),
         (find_witness(check, start=start) for start in _crossings(check)),
         (find_witness(check, region) for region in _life_cycles(check, target)),
-        (find_witness(check, region) for region in _open_regions(check)),
+        (find_witness(check, *found) for found in _in_open_cases(check)),
     )
     return next(filter(None, searches), None)
 
@@ -63,11 +63,11 @@ def _starts(check: Check, target: float) -> Iterator[Point]:
         )
 
 
-def _open_regions(check: Check) -> Iterator[Region]:
-    """The life cycles that the bounds leave open, where a value jumps as arcs are added."""
+def _in_open_cases(check: Check) -> Iterator[tuple[Region, Point]]:
+    """A start in each case that the bounds leave open. Within one, the value has no jumps."""
     cases = open_cases(check) if check.bounds.forks else None
-    regions = dict.fromkeys(one.subject.region for one in cases or ())
-    yield from islice((region for region in regions if region != check.subject.region), _MOST_OPEN)
+    for one in islice(cases or (), _MOST_OPEN):
+        yield one.subject.region, approach(with_conditions(one), one.subject.region)
 
 
 def _crossings(check: Check) -> Iterator[Point]:

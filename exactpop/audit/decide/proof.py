@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -24,7 +24,7 @@ from exactpop.exact.reals.balls import to_ball
 # Each search stops after this much work, in the units of `Subject.size`, or this many pieces.
 _WORK = 1_500_000
 _MOST_PIECES = 150
-_MOST_CASES = 300
+_MOST_CASES = 1000
 _NUMBERS_TRIED = 3
 _MOST_DOUBTFUL_STAGES = 8
 # A rate is held just above zero, not at it, so that the life cycle stays the same.
@@ -78,12 +78,26 @@ def open_cases(check: Check) -> list[Check] | None:
 
 def _cases(check: Check) -> list[Check]:
     """The check under each option of the first fork that makes its values jump, if any does."""
-    subject = check.subject
+    subject, forks = check.subject, list(check.bounds.forks.items())
+    forced = [(fork, options[0]) for fork, options in forks if not options[1:]]
+    choices = [[(fork, option)] for fork, options in forks[:1] for option in options]
     return [
-        replace(check, subject=replace(subject, case=(*subject.case, (fork, option))))
-        for fork, options in list(check.bounds.forks.items())[:1]
-        for option in options
+        replace(check, subject=replace(subject, case=(*subject.case, *choice)))
+        for choice in ([forced] if forced else choices)
     ]
+
+
+@remembered
+def with_conditions(check: Check) -> Check:
+    """The check with one more claim for each condition of its case. It serves for bounds only."""
+    names = list(check.subject.whole_views[0].enclosed.conditions) if check.bounds.ends else []
+
+    def read(view: View) -> Values:
+        values = check.reading.read(view)
+        known = view.enclosed.conditions if isinstance(view, BoundedView) else {}
+        return values | {(-2, k): known[name] for k, name in enumerate(names) if name in known}
+
+    return _with_limits(check, read, [(-2, k) for k in range(len(names))])
 
 
 def is_refuted_jointly(check: Check, *, quickly: bool) -> bool:
@@ -109,9 +123,8 @@ def _refuted_in(check: Check, region: Region, pieces: int) -> bool:
         )
         if _stays_on_one_side(alone, region, pieces):
             return True
-    if check.subject.box.limits:
-        check = _with_survival_limits(check)
-        bounds = Bounds(check, region)
+    if (limited := _with_survival_limits(with_conditions(check))) is not check:
+        check, bounds = limited, Bounds(limited, region)
     return len(check.claimed) > 1 and _refuted_together(check, bounds, pieces)
 
 
@@ -122,8 +135,11 @@ def _with_survival_limits(check: Check) -> Check:
         spare = {(-1, j): value for j, value in view.spare_survival().items()}
         return check.reading.read(view) | spare
 
-    not_negative = inequality(">=0", Fraction(0), 1, strict=False)
-    limits: Claimed = {(-1, j): not_negative for j in check.subject.box.limits}
+    return _with_limits(check, read, [(-1, j) for j in check.subject.box.limits])
+
+
+def _with_limits(check: Check, read: Callable[[View], Values], paths: Sequence[Path]) -> Check:
+    limits: Claimed = dict.fromkeys(paths, inequality(">=0", Fraction(0), 1, strict=False))
     return (
         Check(check.subject, Reading("", "", read), {**check.targets, **limits})
         if limits

@@ -53,6 +53,12 @@ def find_witness(
     return None
 
 
+def approach(check: Check, region: Region) -> Point:
+    """Where a search within a region ends. Nothing is proved of that point."""
+    descend(search := _Search(check, _INSIDE[-1], region, None))
+    return search.point
+
+
 class _Search:
     """An exact point of the box. Its moves are in units of each variable's interval."""
 

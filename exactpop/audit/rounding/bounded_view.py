@@ -119,7 +119,9 @@ class BoundedView:
             whole = [[inner(factors, alike) for alike in row] for row in rows]
             self._others[weights] = other = copy(self)
             other._known, other._wholes = {}, {}
-            other.enclosed = replace(self.enclosed, whole=whole, parts=None, case={}, forks={})
+            other.enclosed = replace(
+                self.enclosed, whole=whole, parts=None, case={}, forks={}, conditions={}
+            )
         return self._others[weights]
 
     def _grids(self, box: Box) -> tuple[Grid, tuple[Grid, Grid] | None]:
