@@ -5,21 +5,26 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import exactpop as xp
 from benchmarks.audit_power import lefkovitch, planted, printed
 from exactpop.analysis.quantities import find
 from exactpop.analysis.rounding.deadline import OutOfTimeError, time_limit
+from exactpop.analysis.rounding.response_bounds import _sums_near_inertias
 from exactpop.audit import Claim, verify
 from exactpop.audit.decide import proof
 from exactpop.audit.judging import Judge
 from exactpop.audit.rounding.printed_number import printed_number
+from exactpop.exact.ranges import Range
 from exactpop.exact.real import certified
 
+TENTH = Fraction(1, 10)
 KEYS = (
     "generation_time.log_ratio", "endless_life.error", "momentum", "halving_time", "doubling_time",
     "maximum_attenuation.value", "sensitivity_by_vital_rate.growth", "inertia",
+    "kreiss_bounds.least", "kreiss_bounds.greatest",
 )  # fmt: skip
 
 
@@ -87,3 +92,17 @@ def test_the_births_by_age_catch_an_error_of_a_fifth(key, seed, factor, monkeypa
     matrix = lefkovitch(rng := random.Random(seed), 8)
     claim = planted(rng, matrix, find(key), factor, 4)
     assert Judge(printed(matrix, "0.000")).judged(claim).result.status != "undecided"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_kreiss_sums_near_the_inertias_hold_those_of_numpy(seed):
+    study = printed(lefkovitch(rng := random.Random(seed), 5), "0.000")
+    check = Judge(study).numbers(Claim("kreiss_bounds.least", "0.1")).case.checks[0]
+    with check.precise():
+        found = _sums_near_inertias(check.subject.whole_views[0].enclosed, Range.between(0, TENTH))
+    for _ in range(20):
+        (matrix,) = check.subject.matrices(tuple(map(rng.choice, check.subject.region)))
+        rows, excess = np.array(matrix.rows, float), rng.uniform(0.001, 0.1)
+        shift = max(abs(np.linalg.eigvals(rows))) + excess
+        sums = excess * np.linalg.inv(shift * np.eye(5) - rows).sum(axis=0)
+        assert all(x.low < value < x.high for x, value in zip(found, sums.tolist(), strict=True))

@@ -30,7 +30,7 @@ def is_settled(box: Enclosed, age: int) -> bool:
         return True
     absent = [f for f, arc in doubtful.items() if _way_to_birth([*present, arc], start, age)]
     on_the_way = [fork for fork, arc in doubtful.items() if arc in way]
-    box.forks.update(dict.fromkeys(absent, (0,)) or dict.fromkeys(on_the_way[:1], (0, 1)))
+    box.forks.update(dict.fromkeys(absent or on_the_way[:1], (0,) if absent else (0, 1)))
     return not (absent or on_the_way)
 
 

@@ -274,10 +274,11 @@ class Dominant:
         rows = [[*row[:pivot], NOTHING, *row[pivot:]] for row in inverse]
         return [*rows[:pivot], [NOTHING] * len(self.grid), *rows[pivot:]]
 
-    def bordered(self) -> Grid:
+    def bordered(self, excess: Range = NOTHING) -> Grid:
         """B with its eigenvectors as a border. In B's place, the inverse has its group inverse."""
+        shift = self.radius + excess
         rows = [
-            [*(self.radius - x if i == j else -x for j, x in enumerate(row)), self.right[i]]
+            [*(shift - x if i == j else -x for j, x in enumerate(row)), self.right[i]]
             for i, row in enumerate(self.grid)
         ]
         return [*rows, [*self.left, NOTHING]]

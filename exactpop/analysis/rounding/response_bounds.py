@@ -22,6 +22,7 @@ from exactpop.analysis.rounding.range_algebra import (
     signed_inverse,
     signed_solution,
     transposed,
+    within,
 )
 from exactpop.exact.ranges import (
     NOTHING,
@@ -40,7 +41,7 @@ from exactpop.model.stages import arc_entry
 _TYPES = {"stasis": "stasis", "growth": "progression", "shrinkage": "retrogression"}
 _STEPS_FOLLOWED = 25
 _KREISS_POINTS = tuple(1 + Fraction(2) ** k / 16 for k in range(7))
-_KREISS_STEPS, _LEAST_KREISS_STEP = 150, 1.01
+_KREISS_STEPS, _LEAST_KREISS_STEP, _GOOD_KREISS_STEP = 150, 1.01, 1.05
 
 
 def _kinds(box: Enclosed) -> dict[str, list[list[int]]]:
@@ -277,6 +278,13 @@ def kreiss_bounds(box: Enclosed) -> dict[str, Range]:
     return found
 
 
+def _sums_near_inertias(box: Enclosed, excess: Range) -> list[Range]:
+    """The same sums as the inertias plus d times a bounded rest, which is sharper for a small d."""
+    system = transposed(box.dominant.bordered(excess))
+    rest = signed_solution(system, [*[UNIT] * len(box.whole), NOTHING])
+    return [(x + excess * y).narrowed() for x, y in zip(_inertias(box), rest, strict=False)]
+
+
 def _kreiss_stays_within(box: Enclosed, level: arb, sign: int) -> bool:
     """Whether the column sums of d ((λ1 + d) I - L)^-1 stay below a level, for a `sign` of 1.
 
@@ -286,10 +294,17 @@ def _kreiss_stays_within(box: Enclosed, level: arb, sign: int) -> bool:
 
     def spare(low: arb, high: arb) -> arb:
         check_time()
-        extreme = _extreme(box.dominant.faded_sums(Range(low, high)), sign)
+        sums = box.dominant.faded_sums(Range(low, high))
+        if not room(sums) > _GOOD_KREISS_STEP and _is_aimed(box):
+            with suppress(NoBoundError):
+                sums = list(map(within, sums, _sums_near_inertias(box, Range(low, high))))
+        return room(sums)
+
+    def room(sums: Sequence[Range]) -> arb:
+        extreme = _extreme(sums, sign)
         return (level / extreme.high if sign > 0 else extreme.low / level).lower()
 
-    halved = ((box.rate.low / 4**k).mid() for k in range(3, 8))
+    halved = ((box.rate.low / 4**k).mid() for k in range(2, 8))
     if (start := next((d for d in halved if spare(arb(0), d) > 1), None)) is None:
         return False
     reach = _extreme(column_sums(box.whole), 1).high - box.rate.low

@@ -57,10 +57,11 @@ def _starts(check: Check, target: float) -> Iterator[Point]:
         middle[cell.row][cell.column] += float((cell.low + cell.high) / 2)
         radii[cell.row][cell.column] += float((cell.high - cell.low) / 2) * cell.free
     for moves in starts(middle, radii, target):
-        yield tuple(
+        point = tuple(
             (c.low + c.high + (c.high - c.low) * Fraction(moves[c.row][c.column])) / 2
             for c in subject.variables
         )
+        yield _between(check, subject.centre, point) or point
 
 
 def _in_open_cases(check: Check) -> Iterator[tuple[Region, Point]]:
@@ -75,24 +76,24 @@ def _crossings(check: Check) -> Iterator[Point]:
 
     A value that is far from linear, or jumps, is often met there when no slope leads to it.
     """
-    if check.subject.over:
-        return
+    if not check.subject.over:
+        for near, far in pairwise(map(check.subject.box.along, _SHARES)):
+            if (point := _between(check, near, far)) is not None:
+                yield point
 
-    def misfit(share: Fraction) -> float:
-        return misfits_at(check, check.subject.box.along(share))[0]
 
-    known = [(share, misfit(share)) for share in _SHARES]
-    for (near, here), (far, there) in pairwise(known):
-        if not isfinite(here):
-            (near, here), (far, there) = (far, there), (near, here)
-        # A value may pass all bounds before it ceases to exist.
-        if isfinite(here) and not here * there > 0:
-            for _ in range(_BISECTIONS):
-                value = misfit(middle := (near + far) / 2)
-                near, far = (middle, far) if value * here > 0 else (near, middle)
-                if abs(value) < 1:
-                    yield check.subject.box.along(middle)
-                    break
+def _between(check: Check, near: Point, far: Point) -> Point | None:
+    """A point near the claim by bisection, if the value passes it on the way between two others."""
+    here, there = (misfits_at(check, point)[0] for point in (near, far))
+    if not isfinite(here):
+        (near, here), (far, there) = (far, there), (near, here)
+    # A value may pass all bounds before it ceases to exist.
+    for _ in range(_BISECTIONS if isfinite(here) and not here * there > 0 else 0):
+        middle = tuple((a + b) / 2 for a, b in zip(near, far, strict=True))
+        if abs(value := misfits_at(check, middle)[0]) < 1:
+            return middle
+        near, far = (middle, far) if value * here > 0 else (near, middle)
+    return None
 
 
 def _life_cycles(check: Check, target: float) -> Iterator[Region]:

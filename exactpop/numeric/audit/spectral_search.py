@@ -19,7 +19,7 @@ Cost = Callable[[Array], tuple[float, Array]]
 
 _STARTS = 4
 _MOST_VALUES = 80
-_SHARPNESS = 300
+_SHARPNESS, _SMOOTHNESS = 300, 60
 _NEAR_ENOUGH = 1e-5
 _LEAD = 0.004
 _RIVALS = 6
@@ -33,8 +33,14 @@ def with_damping_ratio(middle: Rows, radii: Rows, ratio: float) -> Iterator[Rows
         gap = logs[1].real - logs[0].real + np.log(ratio)
         return gap**2, 2 * gap * np.array([-1, *(weights / weights.sum())])
 
+    def smooth_cost(logs: Array) -> tuple[float, Array]:
+        """It draws a whole ring of eigenvalues inwards, and may go a little too far."""
+        weights = np.exp(_SMOOTHNESS * (logs[1:].real - logs[1].real))
+        gap = logs[1].real + np.log(weights.sum()) / _SMOOTHNESS - logs[0].real + np.log(ratio)
+        return gap**2, 2 * gap * np.array([-1, *(weights / weights.sum())])
+
     if ratio >= 1 and len(middle) > 1:
-        yield from _searched(middle, radii, [cost] * _STARTS)
+        yield from _searched(middle, radii, [cost, smooth_cost] * (_STARTS - 1))
 
 
 def with_period(middle: Rows, radii: Rows, period: float) -> Iterator[Rows]:
