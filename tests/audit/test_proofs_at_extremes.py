@@ -72,7 +72,8 @@ def slow_growers(stay):
 @pytest.mark.parametrize(
     ("key", "stay"),
     [
-        ("demetrius_entropy", "0.997"), ("demetrius_entropy", "0.990"),
+        ("demetrius_entropy", "0.999"), ("demetrius_entropy", "0.997"),
+        ("demetrius_entropy", "0.990"),
         ("survival_entropy", "0.988"), ("reproduction_entropy", "0.990"),
     ],
 )  # fmt: skip

@@ -22,6 +22,7 @@ from exactpop.analysis.rounding.range_algebra import (
     Dominant,
     Grid,
     Resolvent,
+    block,
     column_sums,
     corner,
     either,
@@ -415,7 +416,28 @@ def _nearly_geometric(box: Enclosed, births: Sequence[Range], renewed: Dominant)
     if not (m > 1 and 0 < h < 1):
         raise NoBoundError("the cohort lives too long to be followed")
     least, most = 1 + ((1 - h) / h).log(), m * m.log() - (m - 1) * (m - 1).log()
+    with suppress(NoBoundError):
+        least = max(least.lower(), _entropy_of_staying(box, births, renewed))
     return rough(least, most, entries(box.whole))
+
+
+def _entropy_of_staying(box: Enclosed, births: Sequence[Range], renewed: Dominant) -> arb:
+    """A lower bound on the same, from the stage that survivors leave most slowly.
+
+    To know all else about a parent's life only lowers the entropy of its age. If it came to that
+    stage, its first stay there is then still of a geometric length.
+    """
+    slow = max(range(len(births)), key=lambda j: box.survival[j][j].low)
+    others, rate = [j for j in range(len(births)) if j != slow], renewed.radius
+    elsewhere = NOTHING
+    if box.start != slow:
+        onward = Resolvent(transposed(block(box.survival, others)), rate)
+        elsewhere = onward.solve([births[j] for j in others])[others.index(box.start)]
+    leaving = ((rate - box.survival[slow][slow]) / rate).narrowed()
+    require_finite([elsewhere, leaving])
+    if not (0 < (h := leaving.high) < 1 and elsewhere.high < 1):
+        raise NoBoundError("no stage is sure to hold a parent for long")
+    return ((1 - elsewhere.high) * (-h.log() - (1 - h) / h * (1 - h).log())).lower()
 
 
 def _life_lost(alive: list[Range], _: list[Range]) -> Range:

@@ -13,11 +13,13 @@ from typing import Any, cast
 from flint import acb, acb_mat, arb, arb_mat
 
 from exactpop.analysis.rounding.clearance import clearance
+from exactpop.analysis.rounding.cluster_mean import least_mean
 from exactpop.analysis.rounding.deadline import check_time
 from exactpop.analysis.rounding.range_algebra import Grid, entries, require_finite
 from exactpop.exact.matrix import Matrix
 from exactpop.exact.ranges import NoBoundError, Range, Slope, added, rough
 from exactpop.exact.reals.balls import dyadic, to_ball
+from exactpop.numeric.audit.clusters import circle_round_cluster
 from exactpop.numeric.audit.eigenvalues import (
     Circle,
     circles_round_waves,
@@ -84,7 +86,7 @@ class Spectrum:
         """A bound near `modulus` that the second modulus stays `above`, or else below."""
         circles = clear_circles(self._middle, self._reach, modulus, above=above)
         if (circle := next(filter(self._is_clear, circles), None)) is None:
-            return None
+            return self._by_cluster(modulus, rate) if above else None
         centre, radius = acb(circle[0]), arb(circle[1])
         inside = sum(count for root, count in self._roots if abs(root - centre) < radius)
         outside = sum(count for root, count in self._roots if abs(root - centre) > radius)
@@ -95,6 +97,12 @@ class Spectrum:
         # One eigenvalue inside is enough, if it cannot be the growth rate.
         beside_rate = abs(rate.ball - centre) > radius
         return (abs(centre) - radius).lower() if inside >= (1 if beside_rate else 2) else None
+
+    def _by_cluster(self, modulus: float, rate: Range) -> arb | None:
+        circle = circle_round_cluster(self._middle, self._reach, modulus)
+        if circle is None or not abs(rate.ball - acb(circle[0])) > circle[1]:
+            return None
+        return least_mean(self._middle, self._radii, circle)
 
     def avoids(self, real: tuple[Fraction, Fraction], imaginary: tuple[Fraction, Fraction]) -> bool:
         """Whether a rectangle is proved to hold no eigenvalue of any of the matrices."""
