@@ -37,7 +37,7 @@ from exactpop.analysis.quantities.variants import (
     shifted,
 )
 from exactpop.analysis.question import Question
-from exactpop.analysis.rounding import cohort_bounds, enclosures
+from exactpop.analysis.rounding import cohort_bounds, enclosures, entropy_bounds
 from exactpop.errors import UndefinedError
 from exactpop.model.projection_matrix import ProjectionMatrix
 
@@ -78,7 +78,7 @@ def _over_ages(
     return _of_cohort(
         key, title, getattr(entropies, key), Shape.NUMBER, definition, source=source,
         takes=["start", "cutoff"], other_definitions=[as_rage], other_names=names,
-        bound=getattr(cohort_bounds, key, None),
+        bound=getattr(entropy_bounds, key),
     )  # fmt: skip
 
 
@@ -283,7 +283,7 @@ DECLARED = (
         entropies.keyfitz_entropy_by_stage, Shape.NUMBER,
         "the life expectancy of the stage of death over that at the start; for age classes",
         source="de Vries et al. 2023", other_names=["entropy_k_age"],
-        bound=cohort_bounds.keyfitz_entropy_by_stage,
+        bound=entropy_bounds.keyfitz_entropy_by_stage,
     ),
     _over_ages(
         "demetrius_entropy", "Demetrius's entropy",
