@@ -430,6 +430,8 @@ class Intervals(Arithmetic):
     def each(self, operation: Any, *grids: Grid) -> Grid:
         """An operation entry by entry. A single row, column or number stands for its copies."""
         rows, columns = range(max(map(len, grids))), range(max(len(g[0]) for g in grids))
+        fit = all(len(g) in (1, len(rows)) and len(g[0]) in (1, len(columns)) for g in grids)
+        need(fit, "the sizes in a formula do not fit")
         return [
             [operation(*(g[i % len(g)][j % len(g[0])] for g in grids)) for j in columns]
             for i in rows
@@ -441,6 +443,7 @@ class Intervals(Arithmetic):
             pairs = (pair for pair in zip(row, column, strict=True) if ZERO not in pair)
             return reduce(self.add, (self.multiply(*pair) for pair in pairs), ZERO)
 
+        need(len(left[0]) == len(right), "the sizes in a product do not fit")
         columns = transposed(right)
         return [[inner(row, column) for column in columns] for row in left]
 
