@@ -1,8 +1,6 @@
 """The costly proofs, aimed at a value that the most extreme matrix of the box really has."""
 
 import random
-from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,14 +9,12 @@ import pytest
 import exactpop as xp
 from benchmarks.audit_power import lefkovitch, planted, printed
 from exactpop.analysis.quantities import find
-from exactpop.analysis.rounding.deadline import OutOfTimeError, time_limit
 from exactpop.analysis.rounding.response_bounds import _sums_near_inertias
 from exactpop.audit import Claim, verify
 from exactpop.audit.decide import proof
 from exactpop.audit.judging import Judge
-from exactpop.audit.rounding.printed_number import printed_number
 from exactpop.exact.ranges import Range
-from exactpop.exact.real import certified
+from tests.audit.true_values import check_of, stands
 
 TENTH = Fraction(1, 10)
 KEYS = (
@@ -43,19 +39,9 @@ def extreme_value(check, sign):
 def extremes_stand(key, seed, size=4, seconds=60):
     """How many extreme values were put to the proof. None may be refuted."""
     rng = random.Random(f"{key} {seed}")
-    matrix = lefkovitch(rng, size)
-    study, tried = printed(matrix, "0.00", 2) if size < 6 else printed(matrix, "0.000"), 0
-    if (claim := planted(rng, matrix, find(key), 1, 4)) is None:
+    if (check := check_of(rng, lefkovitch(rng, size), key)) is None:
         return 0
-    check = Judge(study).numbers(claim).case.checks[0]
-    for sign in (-1, 1):
-        value = extreme_value(check, sign)
-        if value is not None and not isinstance(value, Exception | float):
-            claimed = dict.fromkeys(check.claimed, printed_number(certified(value).decimal(7)))
-            with time_limit(seconds), suppress(OutOfTimeError):
-                assert not proof.is_refuted(replace(check, claimed=claimed)), (key, seed, sign)
-            tried += 1
-    return tried
+    return sum(stands(check, extreme_value(check, s), seconds, (key, seed, s)) for s in (-1, 1))
 
 
 @pytest.mark.parametrize("key", KEYS)

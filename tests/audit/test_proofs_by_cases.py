@@ -1,20 +1,15 @@
 """Values that jump as doubtful arcs come and go, or as a life table gains an age."""
 
 import random
-from contextlib import suppress
-from dataclasses import replace
 
 import pytest
 
 import exactpop as xp
-from benchmarks.audit_power import full, lefkovitch, planted, printed
-from exactpop.analysis.quantities import find
-from exactpop.analysis.rounding.deadline import OutOfTimeError, time_limit
+from benchmarks.audit_power import full, lefkovitch, printed
 from exactpop.audit import Claim, verify
 from exactpop.audit.decide import proof
 from exactpop.audit.judging import Judge
-from exactpop.audit.rounding.printed_number import printed_number
-from exactpop.exact.real import certified
+from tests.audit.true_values import check_of, stands
 
 KEYS = ("reproduction_shape", "survival_shape", "sensitivity_by_vital_rate.growth")
 
@@ -23,21 +18,16 @@ def life_cycles_stand(key, seed, size=4, count=2, seconds=60):
     """How many true values of random life cycles were put to the proof. None may be refuted."""
     rng = random.Random(f"{key} {seed}")
     matrix = rng.choice([full, lefkovitch, lefkovitch])(rng, size)
-    study, tried = printed(matrix, "0.00", 2) if size < 6 else printed(matrix, "0.000"), 0
-    if (claim := planted(rng, matrix, find(key), 1, 4)) is None:
+    if (check := check_of(rng, matrix, key)) is None:
         return 0
-    check = Judge(study).numbers(claim).case.checks[0]
+    tried = 0
     for _ in range(count):
         present, high = rng.choice([0.1, 0.3, 0.8]), rng.random()
         point = tuple(
             b if rng.random() < (high if a else present) else a for a, b in check.subject.region
         )
         (value,) = check.values(point).values()
-        if check.subject.admits(point) and not isinstance(value, Exception | float):
-            claimed = dict.fromkeys(check.claimed, printed_number(certified(value).decimal(7)))
-            with time_limit(seconds), suppress(OutOfTimeError):
-                assert not proof.is_refuted(replace(check, claimed=claimed)), (key, seed, point)
-                tried += 1
+        tried += check.subject.admits(point) and stands(check, value, seconds, (key, seed, point))
     return tried
 
 

@@ -14,8 +14,8 @@ from flint import arb, arb_mat
 
 from exactpop.analysis.rounding.deadline import check_time
 from exactpop.analysis.rounding.near_middle import sizes
-from exactpop.analysis.rounding.range_algebra import Grid, Resolvent, transposed
-from exactpop.exact.ranges import NoBoundError, Range
+from exactpop.analysis.rounding.range_algebra import Grid, Resolvent, only_newborn_stage, transposed
+from exactpop.exact.ranges import Range
 
 _AGES = 300
 _MOST_HALVINGS = 7
@@ -34,10 +34,7 @@ class BirthsByAge:
     """Raises NoBoundError unless the growth rate `rate` is the root of Lotka's equation."""
 
     def __init__(self, survival: Grid, fertility: Grid, rate: Range) -> None:
-        newborn = [i for i, row in enumerate(fertility) if not all(x.is_zero for x in row)]
-        if len(newborn) != 1:
-            raise NoBoundError("births enter several stages")
-        self._start, self._rate = newborn[0], rate
+        self._start, self._rate = only_newborn_stage(fertility), rate
         self._onward = [[entry.constant() for entry in row] for row in transposed(survival)]
         self._births = [entry.constant() for entry in fertility[self._start]]
         Resolvent(self._onward, rate.constant())

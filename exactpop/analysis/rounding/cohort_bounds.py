@@ -20,6 +20,7 @@ from exactpop.analysis.rounding.range_algebra import (
     Resolvent,
     column_sums,
     entries,
+    only_newborn_stage,
     require_finite,
     transposed,
     unit_vector,
@@ -53,12 +54,7 @@ def cohort_by_age(box: Enclosed, moves: Grid, start: int | None = None) -> Itera
 def life_table(box: Enclosed) -> dict[str, list[Range]]:
     if box.question.cutoff is not None:
         raise NoBoundError("the age at which the life table ends may change")
-    cohort = [
-        a
-        for _, a in zip(
-            range(box.question.ages + 2), cohort_by_age(box, box.survival), strict=False
-        )
-    ]
+    cohort = list(islice(cohort_by_age(box, box.survival), box.question.ages + 2))
     births, dying = column_sums(box.fertility), [1 - total for total in column_sums(box.survival)]
     try:
         lifespans = lifespan(box)
@@ -118,11 +114,9 @@ def _added_by_the_old(box: Enclosed) -> Range:
     The births of all ages sum to 1 at the discount x = 1 / λ1, and those of the young at some y.
     So y - x is the sum over the old, divided by a difference quotient of the sum over the young.
     """
-    newborn = [i for i, row in enumerate(box.fertility) if not all(x.is_zero for x in row)]
-    if len(newborn) != 1:
-        raise NoBoundError("births enter several stages")
-    births, count = box.fertility[newborn[0]], (box.question.oldest or 0) + 1
-    *young, old = islice(cohort_by_age(box, box.survival, newborn[0]), count + 1)
+    newborn = only_newborn_stage(box.fertility)
+    births, count = box.fertility[newborn], (box.question.oldest or 0) + 1
+    *young, old = islice(cohort_by_age(box, box.survival, newborn), count + 1)
     born = [inner(births, alive) for alive in young]
     x, y = UNIT / box.rate, lotka_discount(born)
     quotient, terms, power = NOTHING, [], UNIT

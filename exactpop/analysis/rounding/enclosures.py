@@ -27,6 +27,7 @@ from exactpop.analysis.rounding.range_algebra import (
     corner,
     determinant,
     entries,
+    newborn_stages,
     times,
     transposed,
     unit_vector,
@@ -201,7 +202,7 @@ def net_reproductive_rate(box: Enclosed) -> Range:
     if not (core := _core(box.pattern(upper=True))):
         return NOTHING
     births, life = block(box.fertility, core), Resolvent(transposed(block(box.survival, core)))
-    newborn = [i for i, row in enumerate(births) if not all(entry.is_zero for entry in row)]
+    newborn = newborn_stages(births)
     offspring = [life.solve(births[i]) for i in newborn]
     return Dominant([[row[j] for j in newborn] for row in offspring]).radius
 
@@ -350,7 +351,7 @@ def _log_ratio_time(box: Enclosed) -> Range:
 
 def _ratio_of_means(box: Enclosed) -> Range:
     rate = box.rate
-    newborn = [i for i, row in enumerate(box.fertility) if not all(x.is_zero for x in row)]
+    newborn = newborn_stages(box.fertility)
     if not newborn:
         raise NoBoundError("there are no births")
     falls, inverses = [], []

@@ -66,6 +66,18 @@ def unit_vector(size: int, place: int) -> list[Range]:
     return [UNIT if i == place else NOTHING for i in range(size)]
 
 
+def newborn_stages(fertility: Grid) -> list[int]:
+    """The stages that births may enter."""
+    return [i for i, row in enumerate(fertility) if not all(x.is_zero for x in row)]
+
+
+def only_newborn_stage(fertility: Grid) -> int:
+    """The one stage that births may enter. Raises NoBoundError unless there is just one."""
+    if len(newborn := newborn_stages(fertility)) != 1:
+        raise NoBoundError("births enter several stages")
+    return newborn[0]
+
+
 def either(values: Sequence[Range], arguments: Iterable[Range]) -> Range:
     """A function of `arguments` that may jump from any of these values to another."""
     if not values[1:]:

@@ -67,9 +67,14 @@ def _stage_set(printed: Printed, stages: Stages) -> Test:
     return lambda value: named == ({value} if isinstance(value, str) else set(value))
 
 
-def _components(printed: Printed, stages: Stages) -> Test:
+def named_groups(printed: Printed, stages: Stages) -> set[frozenset[str]]:
+    """The groups of stages that a claim lists. A plain list of stages is one group."""
     flat = all(isinstance(item, str) for item in printed)
-    parts = {named_stages(part, stages) for part in ((printed,) if flat else printed)}
+    return {named_stages(part, stages) for part in ((printed,) if flat else printed)}
+
+
+def _components(printed: Printed, stages: Stages) -> Test:
+    parts = named_groups(printed, stages)
     return lambda value: parts == set(map(frozenset, value))
 
 

@@ -61,7 +61,7 @@ def _starts(check: Check, target: float) -> Iterator[Point]:
             (c.low + c.high + (c.high - c.low) * Fraction(moves[c.row][c.column])) / 2
             for c in subject.variables
         )
-        yield _between(check, subject.centre, point) or point
+        yield _between(check, _tried(check, subject.centre), _tried(check, point)) or point
 
 
 def _in_open_cases(check: Check) -> Iterator[tuple[Region, Point]]:
@@ -77,16 +77,19 @@ def _crossings(check: Check) -> Iterator[Point]:
     A value that is far from linear, or jumps, is often met there when no slope leads to it.
     """
     if not check.subject.over:
-        for near, far in pairwise(map(check.subject.box.along, _SHARES)):
+        for near, far in pairwise(_tried(check, check.subject.box.along(x)) for x in _SHARES):
             if (point := _between(check, near, far)) is not None:
                 yield point
 
 
-def _between(check: Check, near: Point, far: Point) -> Point | None:
+def _tried(check: Check, point: Point) -> tuple[Point, float]:
+    """A point with its misfit."""
+    return point, misfits_at(check, point)[0]
+
+
+def _between(check: Check, one: tuple[Point, float], other: tuple[Point, float]) -> Point | None:
     """A point near the claim by bisection, if the value passes it on the way between two others."""
-    here, there = (misfits_at(check, point)[0] for point in (near, far))
-    if not isfinite(here):
-        (near, here), (far, there) = (far, there), (near, here)
+    (near, here), (far, there) = (one, other) if isfinite(one[1]) else (other, one)
     # A value may pass all bounds before it ceases to exist.
     for _ in range(_BISECTIONS if isfinite(here) and not here * there > 0 else 0):
         middle = tuple((a + b) / 2 for a, b in zip(near, far, strict=True))

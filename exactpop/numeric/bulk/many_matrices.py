@@ -50,7 +50,6 @@ class ManyMatrices:
             self._stacks[size] = Stack(np.ascontiguousarray(entries))
         self._shares, self._count = shares, len(matrices)
         self._split_stacks: dict[int, SplitStack] = {}
-        self._known: dict[object, list[Any]] = {}
 
     def bounds(self, quantity: str, *, narrow: bool = False) -> list[tuple[Any, Any] | None]:
         """For each matrix, doubles strictly either side of each nonzero value; None if not proved.
@@ -69,11 +68,11 @@ class ManyMatrices:
             sure = proved.all(axis=tuple(range(1, lower.ndim))).tolist()
             return [(a, b) if is_sure else None for a, b, is_sure in zip(*ends, sure, strict=True)]
 
-        return self._by_number((quantity, narrow), of_size)
+        return self._by_number(of_size)
 
     def facts(self, name: str) -> list[Any]:
         """For each matrix, one of the `Stack.facts`."""
-        return self._by_number(name, lambda size: self._stacks[size].facts[name])
+        return self._by_number(lambda size: self._stacks[size].facts[name])
 
     def may_be_rational(self) -> list[bool]:
         """For each matrix, whether the growth rate is an entry, or is near a simple fraction."""
@@ -83,17 +82,15 @@ class ManyMatrices:
             simple = _holds_a_simple_fraction(stack.growth_rate.as_doubles())
             return (simple | (stack.leading.sum(axis=1) == 1)).tolist()
 
-        return self._by_number("may be rational", of_size)
+        return self._by_number(of_size)
 
-    def _by_number(self, key: object, of_size: Callable[[int], Iterable[Any]]) -> list[Any]:
-        if key not in self._known:
-            values = [None] * self._count
-            with np.errstate(all="ignore"):
-                for size, members in self._members.items():
-                    for number, value in zip(members, of_size(size), strict=True):
-                        values[number] = value
-            self._known[key] = values
-        return self._known[key]
+    def _by_number(self, of_size: Callable[[int], Iterable[Any]]) -> list[Any]:
+        values = [None] * self._count
+        with np.errstate(all="ignore"):
+            for size, members in self._members.items():
+                for number, value in zip(members, of_size(size), strict=True):
+                    values[number] = value
+        return values
 
     def _split_stack(self, size: int) -> SplitStack:
         if size not in self._split_stacks:

@@ -15,9 +15,9 @@ from exactpop.audit.claims.loops import LoopClaim
 from exactpop.audit.claims.more_quantities import STOCHASTIC_GROWTH, STOCHASTIC_LOG_GROWTH
 from exactpop.audit.claims.numbers import NumberClaim
 from exactpop.audit.claims.orders import OrderClaim
-from exactpop.audit.claims.quantities import claimed_quantity, order_claimed
+from exactpop.audit.claims.quantities import claimed_quantity, order_claimed, own_units
 from exactpop.audit.claims.wording import claimed_number
-from exactpop.audit.claims.words import as_growth_rate, named_stages, word_test
+from exactpop.audit.claims.words import as_growth_rate, named_groups, named_stages, word_test
 from exactpop.audit.decide.comparison import Check
 from exactpop.audit.judging import Judge
 from exactpop.audit.results import ClaimResult
@@ -137,8 +137,7 @@ def _of_numbers(numbers: NumberClaim, check: Check) -> Accusation:
     texts = {path: number.text for path, number in numbers.printed.items()}
     if isinstance(claim.printed, str) and not isinstance(numbers, OrderClaim):
         texts = dict.fromkeys(texts, claim.printed)
-    if quantity.key.startswith("percent"):
-        texts = {path: text.replace("%", "") for path, text in texts.items()}
+    texts = {path: own_units(claim, text) if "%" in text else text for path, text in texts.items()}
     factors = [claim.factor or "1"]
     if isinstance(numbers, LoopClaim) or quantity.scalings not in (Scalings.NONE, Scalings.MASKED):
         factors.append(f"100 * ({claim.factor})" if claim.factor else "100")
@@ -226,10 +225,7 @@ def _of_words(claim: Claim, quantity: Quantity, value: Any, stages: Stages) -> A
         )
         facts = {(i,): (stages[i] in said, stages[i] in own) for i in places}
     elif quantity.shape is Shape.STAGE_GROUPS:
-        flat = all(isinstance(item, str) for item in claim.printed)
-        groups = [
-            named_stages(part, stages) for part in ([claim.printed] if flat else claim.printed)
-        ]
+        groups = named_groups(claim.printed, stages)
 
         def together(parts: Any, i: int, j: int) -> bool:
             return any(stages[i] in part and stages[j] in part for part in parts)

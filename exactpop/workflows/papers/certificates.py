@@ -58,21 +58,23 @@ def audit_certificate(study: Study, results: Iterable[ClaimResult]) -> Certifica
 def _contradictions(
     search: Contradictions, judge: Judge, result: ClaimResult
 ) -> Iterator[Certificate]:
-    claim, study = result.claim, judge.study
+    claim, study, subjects = result.claim, judge.study, judge.subjects
     against = list(accusations(judge, result))
     if changes := parameter_changes(claim.change, dict(study.parameters)):
         study = with_parameters_changed(study, changes)
-    step = Subjects(study).step(claim)
+        subjects = Subjects(study)
+    step = subjects.step(claim)
     data, label = _printed_data(study, step, claim), claim.of or step.label
     for accusation in against:
         if labels := accusation.further.get("others"):
-            others = [_other_matrix(study, claim, other) for other in labels]
+            others = [
+                _other_matrix(study, subjects.step(replace(claim, of=x)), claim) for x in labels
+            ]
             accusation = replace(accusation, further={**accusation.further, "others": others})
         yield named("contradiction", label, step.stages) | search.body(data, accusation)
 
 
-def _other_matrix(study: Study, claim: Claim, label: str) -> list[list[str]]:
-    step = Subjects(study).step(replace(claim, of=label))
+def _other_matrix(study: Study, step: StudyStep, claim: Claim) -> list[list[str]]:
     if claim.direction == "backward" and step.census:
         return [list(map(fraction_text, row)) for row in backward_matrix(step).rows]
     return list(map(list, _printed_data(study, step, claim).whole))
